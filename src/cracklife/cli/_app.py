@@ -1,0 +1,96 @@
+"""The ``cracklife`` program: its commands, and how it ends."""
+
+import importlib
+import importlib.util
+import io
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from cracklife._version import __version__
+from cracklife._warn import collect
+from cracklife.cli._console import fail, messages
+from cracklife.errors import CracklifeError
+
+# Each is the function ``command`` of the module of its name. Those modules import the library
+# inside that function, which keeps ``--help`` quick.
+_COMMANDS = (
+    "demo",
+    "measure",
+    "calibrate",
+    "predict",
+    "sensitivity",
+    "count",
+    "fit-curve",
+    "damage",
+    "shorten",
+    "planes",
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"cracklife {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Remaining fatigue life from micrographs, load histories and life curves.
+
+    Start with: cracklife demo
+    """
+
+
+def _build() -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_root)
+    for name in _COMMANDS:
+        module = f"cracklife.cli._{name.replace('-', '_')}"
+        if importlib.util.find_spec(module):
+            app.command(name)(importlib.import_module(module).command)
+    return app
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command, and return its exit status."""
+    as_json = "--json" in arguments
+    with collect(silent=True) as notes:
+        messages.set(notes)
+        try:
+            status = _build()(list(arguments) or ["--help"], "cracklife", standalone_mode=False)
+        except CracklifeError as error:
+            return fail(str(error), as_json)
+        except OSError as error:
+            where = f"{error.filename}: " if error.filename else ""
+            return fail(f"{where}{error.strerror or error}. Check the path and the disk.", as_json)
+        except MemoryError:
+            return fail("Out of memory. Use a smaller input, or fewer workers.", as_json)
+        except (KeyboardInterrupt, typer.Abort):
+            return 130
+        except Exception as error:
+            # Usage errors: typer's releases differ in where their class lives.
+            if not hasattr(error, "format_message"):
+                raise
+            return fail(f"{error.format_message().rstrip('.')}. See --help.", as_json)
+    return status or 0
+
+
+def main() -> None:
+    """Entry point of the ``cracklife`` program."""
+    for stream in (sys.stdout, sys.stderr):
+        # A redirected stream on Windows has a code page without α or most file names.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,68 @@
+"""What commands print: results on standard output, everything else on standard error."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any
+
+from cracklife.io._saved import plain
+
+# The warnings of the running command.
+messages: ContextVar[list[str]] = ContextVar("messages")
+
+
+def finish(text: str, result: Mapping[str, Any], as_json: bool) -> None:
+    """Print the warnings, then the result: ``text`` for people, or ``result`` as JSON."""
+    _print_warnings()
+    if as_json:
+        _print_json(result)
+    else:
+        print(text)
+
+
+def fail(cause: str, as_json: bool) -> int:
+    """Print a one-line cause, and return the exit status of bad input."""
+    line = " ".join(cause.splitlines())
+    print(f"error: {line}", file=sys.stderr)
+    if as_json:
+        _print_json({"error": line})
+    return 2
+
+
+def wrote(path: Path) -> None:
+    """Say that a file was written."""
+    print(f"wrote {path}", file=sys.stderr)
+
+
+def report(result: object, path: Path, inputs: Mapping[str, object] | None = None) -> None:
+    """Write the report of a result, with all warnings of the command so far."""
+    from cracklife.report._page import write_report
+
+    wrote(write_report(result, path, inputs=inputs, warnings=messages.get()))
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """A function of (done, total) that draws a bar, if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _print_warnings() -> None:
+    for message in messages.get():
+        print(f"warning: {message}", file=sys.stderr)
+
+
+def _print_json(result: Mapping[str, Any]) -> None:
+    print(json.dumps(plain({**result, "warnings": messages.get()}), allow_nan=False))

@@ -1,0 +1,5 @@
+"""The crack-area model, and the rules by which damage accumulates."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

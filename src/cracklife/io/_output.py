@@ -1,0 +1,73 @@
+"""Writing files: whole or not at all, and never over an input."""
+
+from __future__ import annotations
+
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, BinaryIO
+
+from cracklife.errors import FileError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PathLike = str | os.PathLike[str]
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def refuse_overwrite(output: PathLike, inputs: Iterable[PathLike | None]) -> None:
+    """Raise if ``output`` is one of ``inputs``, under any spelling or link."""
+    for source in inputs:
+        try:
+            same = source is not None and Path(output).samefile(source)
+        except (OSError, ValueError):
+            continue
+        if same:
+            raise FileError(f"{output} is an input, and would be lost. Name another output.")
+
+
+@contextmanager
+def atomic(path: PathLike) -> Iterator[BinaryIO]:
+    """Open a file that takes the place of ``path`` only once it is complete."""
+    target = Path(path)
+    partial = target.parent / f".{secrets.token_hex(6)}.cracklife-partial"
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with partial.open("wb") as file:
+            yield file
+        partial.replace(target)
+    except OSError as error:
+        raise FileError(
+            f"Cannot write {target}: {error.strerror or error}. Check that the disk has room, "
+            "that the folder is writable and that no other program has the file open."
+        ) from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """Write UTF-8 text."""
+    with atomic(path) as file:
+        file.write(text.encode("utf-8", "backslashreplace"))
+
+
+def write_csv(path: PathLike, frame: pd.DataFrame) -> None:
+    """Write a table whose text a spreadsheet shows as text, in any script."""
+    safe = frame.rename(columns=_inert)
+    for name in safe.columns:
+        if safe[name].dtype.kind not in "biuf":
+            safe[name] = safe[name].map(_inert)
+    text = safe.to_csv(index=False, lineterminator="\n")
+    # Excel reads UTF-8 only behind a byte-order mark, which plain ASCII is better without.
+    write_text(path, text if text.isascii() else "\ufeff" + text)
+
+
+def _inert(cell: object) -> object:
+    if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS):
+        return "'" + cell
+    return cell

@@ -1,0 +1,140 @@
+"""Single HTML files that open offline: the answer, then plots, tables, warnings and inputs."""
+
+from __future__ import annotations
+
+import base64
+import importlib.metadata
+import io
+import platform
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+import jinja2
+import pandas as pd
+from matplotlib.figure import Figure
+
+from cracklife._result import figure
+from cracklife._version import __version__
+from cracklife.errors import InputError
+from cracklife.io._output import PathLike, write_text
+from cracklife.report._plot import SIZE, plot
+from cracklife.report._registry import lookup
+
+_MAX_ROWS = 500
+_LIBRARIES = ("numpy", "scipy", "pandas", "lmfit", "numba", "opencv-python-headless")
+
+
+@dataclass(frozen=True)
+class Picture:
+    """An image as a data URI, with its caption."""
+
+    uri: str
+    caption: str
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading with any of: a paragraph, plots, a table, and rows of pictures side by side."""
+
+    title: str
+    text: str = ""
+    plots: Sequence[Picture] = ()
+    table: pd.DataFrame | None = None
+    gallery: Sequence[Sequence[Picture]] = ()
+
+
+@dataclass(frozen=True)
+class Page:
+    """The content of a report. All text is plain, and is escaped when the page is written."""
+
+    title: str
+    answer: str
+    sections: Sequence[Section]
+    warnings: Sequence[str] = ()
+    inputs: Mapping[str, object] = field(default_factory=dict)
+
+
+Builder = TypeVar("Builder", bound=Callable[[Any], Page])
+_builders: dict[type, Callable[[Any], Page]] = {}
+
+
+def page_of(cls: type) -> Callable[[Builder], Builder]:
+    """Register the function that lays out the report of a class of results."""
+
+    def register(function: Builder) -> Builder:
+        _builders[cls] = function
+        return function
+
+    return register
+
+
+def data_uri(content: bytes, media_type: str) -> str:
+    """An image that needs no file beside the page."""
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
+
+
+def plotted(result: object, caption: str, kind: str | None = None, **options: Any) -> Picture:
+    """A plot of ``result`` for a page."""
+    canvas = Figure(figsize=SIZE, layout="constrained")
+    plot(result, canvas.add_subplot(), kind=kind, **options)
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        # A name in a script that the plot's font lacks still stands in the page's tables.
+        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+        canvas.savefig(buffer, format="png", dpi=130)
+    return Picture(data_uri(buffer.getvalue(), "image/png"), caption)
+
+
+def build_page(result: object) -> Page:
+    """The content of the report of ``result``."""
+    builders = lookup(result, _builders, "cracklife.report._pages")
+    if not builders:
+        raise InputError(f"There is no report of a {type(result).__name__}. Use plot() instead.")
+    return builders[0](result)
+
+
+def write_report(
+    result: object,
+    path: PathLike,
+    *,
+    inputs: Mapping[str, object] | None = None,
+    warnings: Iterable[str] = (),
+) -> Path:
+    """Write the report of a result as one HTML file, and return its path.
+
+    ``inputs`` and ``warnings`` are listed along with those that the result knows of.
+    """
+    page = build_page(result)
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("cracklife.report", "."), autoescape=True, trim_blocks=True
+    )
+    environment.filters["cell"] = _cell
+    listed = {**page.inputs, **(inputs or {})}
+    text = environment.get_template("page.html").render(
+        page=page,
+        warnings=list(dict.fromkeys([*page.warnings, *warnings])),
+        inputs={name: value for name, value in listed.items() if value is not None},
+        versions=_versions(),
+        max_rows=_MAX_ROWS,
+    )
+    write_text(path, text)
+    return Path(path)
+
+
+def _cell(value: object) -> str:
+    if value is None or value is pd.NA or value != value:
+        return ""
+    return figure(value) if isinstance(value, float) else str(value)
+
+
+def _versions() -> dict[str, str]:
+    found = {"cracklife": __version__, "Python": platform.python_version()}
+    for name in _LIBRARIES:
+        try:
+            found[name] = importlib.metadata.version(name)
+        except importlib.metadata.PackageNotFoundError:  # installed under another name
+            continue
+    return found
