@@ -6,28 +6,15 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from cracklife.errors import FileError
-
-
-@dataclass(frozen=True)
-class Role:
-    """What a column means, and the names under which labs save it.
-
-    ``kind`` says which units convert: ``cycles`` (kilocycles, reversals), ``level`` (a strain in
-    percent or microstrain) and ``share`` (percent). ``position`` is the column, from 0, that has
-    this role in a table with no header.
-    """
-
-    name: str
-    aliases: tuple[str, ...] = ()
-    kind: Literal["plain", "cycles", "level", "share"] = "plain"
-    position: int | None = None
+from cracklife.io._headers import Role as Role
+from cracklife.io._headers import fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +37,12 @@ class Table:
         """The header of the column with this role, if there is one."""
         if role.name in self._named:
             return self._named[role.name]
-        return next((n for n in self.names if n.lower() in (role.name, *role.aliases)), None)
+        fits = [(rank, n) for n in self.names if (rank := fit(role, n)) is not None]
+        return min(fits)[1] if fits else None
+
+    def expect(self, *roles: Role) -> Table:
+        """This table, for a reader that asks for no other roles than these."""
+        return self
 
     def unit(self, role: Role) -> str | None:
         """The unit of what `numbers` returns, where the file states one."""
