@@ -1,4 +1,15 @@
 from ._batch import Batch as Batch
 from ._batch import measure_folder as measure_folder
+from ._equalize import equalize as equalize
+from ._paper import PaperRecipe as PaperRecipe
 from ._recipe import Recipe as Recipe
+from ._recipes import load_recipe as load_recipe
 from ._robust import RobustRecipe as RobustRecipe
+from ._steps import binarize as binarize
+from ._steps import dilate as dilate
+from ._steps import line_element as line_element
+from ._steps import otsu_level as otsu_level
+from ._steps import to_gray as to_gray
+from ._steps import weighted_area as weighted_area
+from ._view import View as View
+from ._view import measure_image as measure_image
