@@ -1,0 +1,83 @@
+"""The specimens that a calibration is made from."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cracklife._checks import number, whole
+from cracklife.damage._crack_area_scatter import ViewNoise
+
+_PUBLISHED_VIEWS = 10  # of a specimen, in the published procedure
+
+
+@dataclass(frozen=True)
+class Row:
+    """One specimen: its mean S over ``views`` views, whose standard deviation is ``sd``."""
+
+    cycles: float
+    life: float
+    crack_area: float
+    amplitude: float | None = None
+    specimen: str | None = None
+    group: str | None = None
+    views: int | None = None
+    sd: float | None = None
+
+    def __post_init__(self) -> None:
+        life = number("life", self.life, above=0)
+        checked = {
+            "life": life,
+            "cycles": number("cycles", self.cycles, at_least=0, at_most=life),
+            "crack_area": number("crack_area", self.crack_area, at_least=0, at_most=1),
+        }
+        if self.amplitude is not None:
+            checked["amplitude"] = number("amplitude", self.amplitude, at_least=0)
+        if self.views is not None:
+            checked["views"] = whole("views", self.views, at_least=1)
+        if self.sd is not None:
+            checked["sd"] = number("sd", self.sd, at_least=0)
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def consumed(self) -> float:
+        return self.cycles / self.life
+
+
+def usual_views(rows: Sequence[Row]) -> float | None:
+    """How many views a row has, as the harmonic mean; ``None`` where no row says."""
+    counts = [row.views for row in rows if row.views]
+    return len(counts) / sum(1 / count for count in counts) if counts else None
+
+
+def view_noise(rows: Sequence[Row], area: float, views: int | None, sd: float | None) -> ViewNoise:
+    """The variance from views of a new specimen's mean S, and of the rows' at that S.
+
+    The scatter of the rows already holds their views' share, so a new specimen's takes its place
+    and is not added. Where the rows do not give their views, they are taken to be as scattered as
+    the new ones, and at least as many.
+    """
+    usual = usual_views(rows) or max(_PUBLISHED_VIEWS, views or 0)
+    own = sd**2 if sd is not None and views and views > 1 else None
+    known = _view_variance(rows, area)
+    if known is None:
+        return ViewNoise(own / views, own / usual) if own is not None and views else ViewNoise()
+    if own is None or views is None:
+        return ViewNoise(known / (views or usual), known / usual)
+    # A few views give a poor variance: the calibration's counts as much as one specimen's.
+    pooled = ((views - 1) * own + usual * known) / (views - 1 + usual)
+    return ViewNoise(pooled / views, known / usual)
+
+
+def _view_variance(rows: Sequence[Row], area: float) -> float | None:
+    """Variance between the rows' views, weighted toward the rows whose S is near ``area``."""
+    known = [(r.crack_area, r.views - 1, r.sd) for r in rows if r.views and r.sd is not None]
+    areas, freedom, sds = np.array(known, dtype=float).reshape(-1, 3).T
+    if not freedom.any():
+        return None
+    reach = max(np.ptp(areas) / 5, 1e-12)
+    weights = freedom / (1 + ((areas - np.clip(area, areas.min(), areas.max())) / reach) ** 4)
+    return float(np.average(sds**2, weights=weights))

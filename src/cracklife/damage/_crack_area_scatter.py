@@ -1,0 +1,181 @@
+"""How far a new specimen's S may lie from a fitted crack-area law.
+
+A specimen's S is A + rise·(1 + u + e) + f, with rise = B·x^α. The term u is shared by the
+specimens of one amplitude: it holds the error of their common mean life, and any real effect of
+the amplitude. The terms e and f are the specimen's own. A calibration has too few rows to fix the
+three variances, so they are not estimated but averaged over, each case weighted by its restricted
+(REML) likelihood. The cases lie on a fixed grid: nothing is random.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import chdtri, ndtr
+
+from cracklife.damage._crack_area_law import CONSTANTS, CrackAreaLaw, Floats
+
+Indices = NDArray[np.intp]
+
+_FLOOR_STEPS, _SHARED_STEPS, _SIZE_STEPS = 10, 6, 21
+_MAX_SKEW = 2.0
+
+
+@dataclass(frozen=True)
+class ViewNoise:
+    """Variance that the choice of views adds to a mean S: the new specimen's, and a row's."""
+
+    new: float = 0.0
+    calibrated: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Scatter:
+    """The cases of (variance of f, of e, of u), their weights, and the constants' covariance."""
+
+    law: CrackAreaLaw
+    weight: Floats  # (cases,)
+    variances: Floats  # (cases, 3)
+    covariances: Floats  # (3, 3, 3): that of the constants, for a unit of each variance
+    pulls: Floats  # (clusters, 3): how a unit of each cluster's u moves the constants
+
+    def parts(self, x: Floats, cluster: int | None, views: ViewNoise) -> dict[str, Floats]:
+        """Variance of S about the law by source, as arrays of (shares, cases)."""
+        floor, own, shared = self.variances.T
+        gradient = self.law._gradient(x)
+        rise = self.law.B * gradient[:, 1]
+        unit = np.einsum("xi,vij,xj->xv", gradient, self.covariances, gradient)
+        # At a calibrated amplitude, the fit has already taken up a part of that amplitude's u.
+        taken = np.zeros_like(x) if cluster is None else gradient @ self.pulls[cluster]
+        unit[:, 2] -= taken**2
+        row = floor + np.outer(rise**2, own)
+        return {
+            "views": np.full_like(row, views.new),
+            "specimens": np.maximum(row - views.calibrated, 0),
+            "amplitudes": np.outer((rise - taken) ** 2, shared),
+            "constants": np.maximum(unit, 0) @ self.variances.T,
+        }
+
+    def chance(
+        self, area: float | Floats, x: Floats, cluster: int | None, views: ViewNoise
+    ) -> tuple[Floats, Floats]:
+        """At each share x: the chance of an S above ``area``, and the density of S there.
+
+        Scatter in life is lognormal, which skews S. Each case is therefore the shifted lognormal
+        distribution that has its mean, variance and skewness.
+        """
+        parts = self.parts(x, cluster, views)
+        spread = np.sqrt(sum(parts.values()))
+        rise = (self.law.B * x**self.law.alpha)[:, None]
+        growing = np.minimum(rise**2 * self.variances[:, 1], parts["specimens"])
+        growing += parts["amplitudes"]
+        third_moment = 3 * growing**2 / np.maximum(rise, 1e-12)
+        skew = np.clip(third_moment / spread**3, 1e-6, _MAX_SKEW)
+        shape = 2 * np.sinh(np.arcsinh(skew / 2) / 3)
+        width = np.sqrt(np.log1p(shape**2))
+        deviation = np.reshape(area, (-1, 1)) - self.law.A - rise
+        shifted = np.maximum(1 + shape * deviation / spread, 1e-100)
+        z = np.log(shifted) / width + width / 2
+        density = np.exp(-(z**2) / 2) * shape / (np.sqrt(2 * np.pi) * width * shifted * spread)
+        return ndtr(-z) @ self.weight, density @ self.weight
+
+    def quantile(self, probability: float, x: Floats, cluster: int | None) -> Floats:
+        """The S below which a specimen like the calibration's lies with this probability."""
+        low, high = np.full_like(x, -1.0), np.full_like(x, 2.0)
+        for _ in range(22):
+            middle = (low + high) / 2
+            below = self.chance(middle, x, cluster, ViewNoise())[0] > 1 - probability
+            low, high = np.where(below, middle, low), np.where(below, high, middle)
+        return (low + high) / 2
+
+
+def estimate_scatter(
+    laws: Sequence[CrackAreaLaw],
+    law_of: Indices,
+    x: Floats,
+    area: Floats,
+    cluster: Indices,
+) -> list[Scatter] | None:
+    """The scatter about each law, learnt from the rows of all. ``None`` if no row is spare.
+
+    ``law_of`` and ``cluster`` give each row's law and amplitude, both numbered from 0.
+    """
+    kept, copies = _measurements(law_of, x, area)
+    law_of, x, area, cluster_count = law_of[kept], x[kept], area[kept], cluster.max() + 1
+    members = np.equal.outer(np.arange(cluster_count), cluster[kept]).astype(float)
+    size = len(CONSTANTS)
+    spare = len(x) - size * len(laws)
+    if spare < 1:
+        return None
+
+    gradient, rise, residual = np.zeros((len(x), size * len(laws))), np.zeros(len(x)), area.copy()
+    for i, law in enumerate(laws):
+        rows = law_of == i
+        gradient[rows, size * i : size * (i + 1)] = law._gradient(x[rows])
+        rise[rows] = law.B * x[rows] ** law.alpha
+        residual[rows] -= law.crack_area(x[rows])
+    # With one amplitude to a law, u cannot be told from B.
+    shared = np.count_nonzero(members @ rise) > len(laws)
+    weight, variances = _cases(gradient, rise, residual, members, spare, shared)
+
+    root = np.sqrt(copies)
+    influence = np.linalg.pinv(gradient * root[:, None]) * root
+    found = []
+    for law, rows in zip(laws, np.split(influence, len(laws)), strict=True):
+        pulls = members @ (rows * rise).T
+        covariances = np.stack([rows @ rows.T, (rows * rise**2) @ rows.T, pulls.T @ pulls])
+        found.append(Scatter(law, weight, variances, covariances, pulls))
+    return found
+
+
+def _measurements(law_of: Indices, x: Floats, area: Floats) -> tuple[Indices, Indices]:
+    """The rows that are measurements of their own, and how often each stands in the fit.
+
+    Tables repeat the one untested specimen under every amplitude.
+    """
+    identity = np.column_stack([law_of, area, np.where(x > 0, np.arange(len(x)), -1)])
+    _, kept, copies = np.unique(identity, axis=0, return_index=True, return_counts=True)
+    return kept, copies
+
+
+def _cases(
+    gradient: Floats, rise: Floats, residual: Floats, members: Floats, spare: int, shared: bool
+) -> tuple[Floats, Floats]:
+    """Weights and variances of the cases.
+
+    Before the data, the overall size is uniform in its logarithm, and each ratio of two standard
+    deviations is half-Cauchy, which favours neither.
+    """
+    basis = np.linalg.svd(gradient, full_matrices=False)[0]
+    columns = np.column_stack([basis, residual])
+    typical = float(np.mean(rise**2))
+    shapes, log_weights, misfits = [], [], []
+    for floor in _splits(_FLOOR_STEPS):
+        for part in _splits(_SHARED_STEPS) if shared else [0.0]:
+            own, common = (1 - floor) * (1 - part) / typical, (1 - floor) * part / typical
+            # The covariance is a diagonal plus one rank-one block a cluster: Woodbury's identity.
+            diagonal = floor + own * rise**2
+            sums = members @ (columns * (rise / diagonal)[:, None])
+            gain = 1 + common * (members @ (rise**2 / diagonal))
+            products = (columns.T / diagonal) @ columns - (sums.T * (common / gain)) @ sums
+            normal, cross = products[:-1, :-1], products[:-1, -1]
+            misfit = max(products[-1, -1] - cross @ np.linalg.solve(normal, cross), 1e-20)
+            volume = np.log(diagonal).sum() + np.log(gain).sum() + np.linalg.slogdet(normal)[1]
+            shapes.append((floor, own, common))
+            misfits.append(misfit)
+            log_weights.append(-(volume + spare * np.log(misfit)) / 2)
+
+    chi2 = np.geomspace(chdtri(spare, 1 - 1e-5), chdtri(spare, 1e-5), _SIZE_STEPS)
+    log_weight = np.add.outer(log_weights, (spare * np.log(chi2) - chi2) / 2).ravel()
+    weight = np.exp(log_weight - log_weight.max())
+    variances = np.einsum("kv,k,s->ksv", shapes, misfits, 1 / chi2).reshape(-1, 3)
+    matters = weight > 1e-6
+    return weight[matters] / weight[matters].sum(), variances[matters]
+
+
+def _splits(steps: int) -> Floats:
+    """Equally likely shares of a variance."""
+    return np.sin((np.arange(steps) + 0.5) / steps * np.pi / 2) ** 2
