@@ -1,6 +1,8 @@
 from ._batch import Batch as Batch
 from ._batch import measure_folder as measure_folder
 from ._equalize import equalize as equalize
+from ._geometry import CrackGeometry as CrackGeometry
+from ._geometry import crack_geometry as crack_geometry
 from ._paper import PaperRecipe as PaperRecipe
 from ._recipe import Recipe as Recipe
 from ._recipes import load_recipe as load_recipe
