@@ -1,2 +1,9 @@
+from ._basquin import BasquinCurve as BasquinCurve
 from ._curve import Curve as Curve
+from ._fit import fit_curve as fit_curve
+from ._kim_zhang import KimZhangCurve as KimZhangCurve
+from ._kim_zhang_fit import rate_matched_ultimate as rate_matched_ultimate
+from ._load import load_curve as load_curve
+from ._piecewise import PiecewiseCurve as PiecewiseCurve
 from ._strain_life import StrainLifeCurve as StrainLifeCurve
+from ._strain_material import EsdConstants as EsdConstants
