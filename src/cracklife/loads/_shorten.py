@@ -19,7 +19,7 @@ from cracklife.io._history import History, HistorySource, read_history
 from cracklife.io._output import PathLike, refuse_overwrite, write_csv
 from cracklife.loads._bumps import Levels, by_cycle_range, find_bumps
 from cracklife.loads._rainflow import rainflow
-from cracklife.loads._triggers import TriggerSearch
+from cracklife.loads._triggers import Triggers, TriggerSearch
 
 Signal = NDArray[np.float64]
 
@@ -56,7 +56,14 @@ class Mission(Result):
     stopped_by: tuple[str, ...]
     tolerance: float | None
     min_damage: float
+    slope: float | None
     warnings: tuple[str, ...] = ()
+
+    @property
+    def label(self) -> str:
+        """The name of the channel, with its unit where that is known."""
+        name, unit = self.original.name or "signal", self.original.unit
+        return f"{name} [{unit}]" if unit else name
 
     def summary(self) -> str:
         limits = " and ".join(_LIMIT_NAMES[name] for name in self.stopped_by)
@@ -77,10 +84,8 @@ class Mission(Result):
     def save(self, path: PathLike) -> None:
         """Write a CSV of the time, where there is one, and the mission signal in full precision."""
         refuse_overwrite(path, [self.original.path])
-        name, unit = self.original.name or "signal", self.original.unit
-        label = f"{name} [{unit}]" if unit and unit not in name else name
         columns = {} if self.time is None else {"time [s]": self.time}
-        write_csv(path, pd.DataFrame({**columns, label: self.values}))
+        write_csv(path, pd.DataFrame({**columns, self.label: self.values}))
 
 
 def shorten(
@@ -130,7 +135,14 @@ def shorten(
         values = np.array(original.values, dtype=float)
         if values.min() == values.max():
             raise InputError("The history is constant, so it has no cycles. Check the channel.")
-        limits = _Limits(values, _damage_function(values, slope, damage), tolerance, min_damage)
+        if damage is None:
+            slope = number("slope", _SLOPE if slope is None else slope, at_least=1)
+            damage = partial(_power_damage, slope=slope, span=float(np.ptp(values)))
+        elif slope is not None:
+            raise InputError("Damage comes from a slope or from a curve, not from both. Give one.")
+        elif not callable(damage):
+            raise InputError("damage must be a function from a signal to its damage.")
+        limits = _Limits(values, damage, tolerance, min_damage)
         levels = Levels(values)
         named = levels.groups(groups)
         bumps = [find_bumps(levels.band(group)) for group in named]
@@ -151,16 +163,7 @@ def shorten(
         time=time,
         original=original,
         segments=_segments(original, keep, limits.damage),
-        groups=pd.DataFrame(
-            {
-                "levels": [*(" ".join(map(str, group)) for group in named), "cycle ranges"],
-                "energy_share": [
-                    *(levels.energy_share[np.array(g) - 1].sum() for g in named),
-                    None,
-                ],
-                "trigger": np.where(np.isinf(triggers), np.nan, triggers),
-            }
-        ),
+        groups=_groups(levels, named, triggers),
         length_ratio=mission.size / values.size,
         rms_ratio=rms_ratio,
         kurtosis_ratio=kurtosis_ratio,
@@ -168,6 +171,7 @@ def shorten(
         stopped_by=broken or ("largest-cycle",),
         tolerance=tolerance,
         min_damage=min_damage,
+        slope=slope,
         warnings=tuple(notes),
     )
 
@@ -232,19 +236,6 @@ def _checked_tolerance(tolerance: float | None) -> float | None:
     return tolerance
 
 
-def _damage_function(
-    values: Signal, slope: float | None, damage: Callable[[Signal], float] | None
-) -> Callable[[Signal], float]:
-    if damage is None:
-        slope = number("slope", _SLOPE if slope is None else slope, at_least=1)
-        return partial(_power_damage, slope=slope, span=float(np.ptp(values)))
-    if slope is not None:
-        raise InputError("Damage comes from a slope or from a curve, not from both. Give one.")
-    if not callable(damage):
-        raise InputError("damage must be a function from a signal to its damage.")
-    return damage
-
-
 def _power_damage(signal: Signal, slope: float, span: float) -> float:
     cycles = rainflow(signal)
     return float(np.sum(cycles.count * (cycles.range / span) ** slope))
@@ -262,6 +253,25 @@ def _mission_time(original: History, keep: NDArray[np.bool_]) -> Signal | None:
         )
         return np.r_[0.0, np.cumsum(steps[np.flatnonzero(keep)[:-1]])]
     return np.arange(np.count_nonzero(keep)) / float(f"{1 / steps.mean():.12g}")
+
+
+def _groups(levels: Levels, groups: list[tuple[int, ...]], triggers: Triggers) -> pd.DataFrame:
+    """A row for each group, and a last one for the trigger on the range of cycles."""
+    names = [
+        f"{group[0]}-{group[-1]}"
+        if 1 < len(group) > group[-1] - group[0]
+        else "+".join(map(str, group))
+        for group in groups
+    ]
+    energy = [levels.energy_share[np.array(group) - 1].sum() for group in groups]
+    return pd.DataFrame(
+        {
+            "name": [*names, "cycle ranges"],
+            "levels": [*groups, ()],
+            "energy_share": [*energy, np.nan],
+            "trigger": np.where(np.isinf(triggers), np.nan, triggers),
+        }
+    )
 
 
 def _segments(

@@ -1,0 +1,131 @@
+"""The usage factor and the critical plane of each node."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from cracklife._checks import whole
+from cracklife._result import Result
+from cracklife.errors import InputError
+from cracklife.io._output import PathLike, refuse_overwrite, write_csv
+from cracklife.multiaxial._criteria import Criterion
+from cracklife.multiaxial._plane import Array
+from cracklife.multiaxial._solve import on_planes
+from cracklife.multiaxial._stresses import Stresses
+from cracklife.multiaxial._vtu import write_mesh
+
+_COLUMNS = ("usage", "angle", "tilt", "shear_range", "normal_max", "normal_range")
+
+
+@dataclass(frozen=True, eq=False)
+class CriticalPlanes(Result):
+    """Each array has one entry for each node. A usage above 1 exceeds the endurance limit.
+
+    ``normal`` is the critical plane's unit normal. ``shear_range``, ``normal_max`` and
+    ``normal_range`` are Δτ, σn,max and Δσn on it. Under Matake, ``tied`` marks the nodes at which
+    several planes share the largest Δτ: ``usage`` is the worst of them, and ``usage_low`` the
+    mildest that was found. ``planes`` is ``"surface"`` or ``"all"``.
+    """
+
+    usage: Array
+    normal: Array
+    shear_range: Array
+    normal_max: Array
+    normal_range: Array
+    tied: NDArray[np.bool_]
+    usage_low: Array
+    criterion: Criterion
+    planes: str
+    resolution: int | None
+    _stresses: Stresses = field(repr=False)
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def node(self) -> NDArray[Any]:
+        """The labels of a table's nodes, or else their positions from 0."""
+        return self._stresses.node
+
+    @property
+    def angle(self) -> Array:
+        """Degrees from x towards y of the normal, from 0 up to 180."""
+        return np.degrees(np.arctan2(self.normal[:, 1], self.normal[:, 0]))
+
+    @property
+    def tilt(self) -> Array:
+        """Degrees by which the normal rises out of the x-y plane, from −90 to 90."""
+        return np.degrees(np.arcsin(np.clip(self.normal[:, 2], -1, 1)))
+
+    @property
+    def max_usage(self) -> float:
+        """The usage factor of the worst node."""
+        return float(self.usage.max())
+
+    def summary(self) -> str:
+        worst, count = self.index(), self.usage.size
+        where = f" at node {self.node[worst]}" if count > 1 else ""
+        tilt = f", tilt {self.tilt[worst]:z.1f}°" if self.planes == "all" else ""
+        lines = [
+            f"Usage factor {self.max_usage:.4g}{where} by {self.criterion}, on the plane at "
+            f"{self.angle[worst]:.1f}°{tilt}."
+        ]
+        if count > 1:
+            lines.append(f"Nodes above 1: {np.count_nonzero(self.usage > 1):,} of {count:,}.")
+        if self.tied[worst]:
+            low = f"{self.usage_low[worst]:.4g}"
+            lines.append(
+                "Several planes tie for the largest shear range"
+                + (
+                    ", and give the same usage."
+                    if low == f"{self.max_usage:.4g}"
+                    else f". This is the worst of them; the mildest gives {low}."
+                )
+            )
+        planes = "all planes" if self.planes == "all" else "the planes perpendicular to the surface"
+        grid = f", in steps of {90 / (self.resolution - 1):.4g}°" if self.resolution else ""
+        return "\n".join([*lines, f"Searched: {planes}{grid}."])
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each node, in the order of the input."""
+        names = ("node", *_COLUMNS, "tied", "usage_low")
+        normal = dict(zip(("nx", "ny", "nz"), self.normal.T, strict=True))
+        return pd.DataFrame({name: getattr(self, name) for name in names} | normal)
+
+    def worst(self, count: int = 10) -> pd.DataFrame:
+        """The rows of the nodes with the highest usage, the worst first."""
+        return self.to_frame().nlargest(whole("The number of nodes", count, at_least=1), "usage")
+
+    def index(self, node: object = None) -> int:
+        """The position in the arrays of the node with this label, or of the worst node."""
+        if node is None:
+            return int(self.usage.argmax())
+        for position in np.flatnonzero(self.node.astype(str) == str(node)):
+            return int(position)
+        raise InputError(f"There is no node {node!r}. Give a label such as {self.node[0]}.")
+
+    def on_planes(
+        self, angle: ArrayLike, tilt: ArrayLike = 0.0, *, node: object = None
+    ) -> pd.DataFrame:
+        """Usage and stresses of a node, by default the worst, on any planes (in degrees)."""
+        angle, tilt = (np.ravel(each).astype(float) for each in np.broadcast_arrays(angle, tilt))
+        if not np.isfinite([angle, tilt]).all():
+            raise InputError("angle and tilt must be finite numbers of degrees.")
+        a, t = np.radians(angle), np.radians(tilt)
+        normals = np.column_stack([np.cos(t) * np.cos(a), np.cos(t) * np.sin(a), np.sin(t)])
+        stress = self._stresses.values[[self.index(node)]]
+        found = on_planes(self.criterion, stress, np.zeros(a.size, dtype=np.intp), normals)
+        return pd.DataFrame({"angle": angle, "tilt": tilt, **found})
+
+    def save(self, path: PathLike) -> None:
+        """Write all nodes: on the input's mesh if ``path`` ends in .vtu, and else as CSV."""
+        refuse_overwrite(path, self._stresses.paths)
+        if Path(path).suffix.lower() != ".vtu":
+            write_csv(path, self.to_frame())
+            return
+        fields = {name: getattr(self, name) for name in (*_COLUMNS, "usage_low", "normal")}
+        write_mesh(path, self._stresses, fields | {"tied": self.tied.astype(np.uint8)})
