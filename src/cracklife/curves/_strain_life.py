@@ -125,7 +125,7 @@ class StrainLifeCurve(Curve):
         names = ("sigma_f", "sigma_f_per_modulus", "b", "epsilon_f", "c", "modulus")
         found = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
         if self.modulus is not None:
-            cyclic = self._cyclic("")
+            cyclic = self._cyclic()
             found |= {"k_prime": cyclic.k_prime, "n_prime": cyclic.n_prime}
         return found
 
@@ -160,7 +160,7 @@ class StrainLifeCurve(Curve):
 
     def stress(self, level: ArrayLike) -> Any:
         """The stress amplitude at a strain amplitude, on the cyclic stress-strain curve."""
-        stress = self._cyclic("A stress").stress(_numbers("A strain amplitude", level, 0))
+        stress = self._cyclic().stress(_numbers("A strain amplitude", level, 0))
         return stress if np.ndim(stress) else float(stress)
 
     def _elastic(self, use: str) -> tuple[float, float, float]:
@@ -177,7 +177,7 @@ class StrainLifeCurve(Curve):
             )
         return self.modulus, self.sigma_f, self.b
 
-    def _cyclic(self, use: str) -> CyclicCurve:
+    def _cyclic(self, use: str = "A stress") -> CyclicCurve:
         modulus, sigma_f, b = self._elastic(use)
         n_prime = self.n_prime or b / self.c
         return CyclicCurve(modulus, self.k_prime or sigma_f / self.epsilon_f**n_prime, n_prime)

@@ -4,8 +4,15 @@ import numpy as np
 
 from cracklife._compiled import kernel
 from cracklife.curves._strain_life import StrainLifeCurve
-from cracklife.curves._strain_material import Floats
+from cracklife.curves._strain_material import EsdConstants, Floats
 from cracklife.errors import InputError
+
+
+def steady_opening(curve: StrainLifeCurve, peak: Floats, valley: Floats) -> Floats:
+    """The opening stress that cycles between these stresses settle at."""
+    esd = _constants(curve)
+    yield_stress = esd.yield_stress or curve._cyclic().yield_stress
+    return esd.alpha * peak * (1 - (peak / yield_stress) ** 2) + esd.beta * valley
 
 
 def esd_lives(
@@ -17,23 +24,25 @@ def esd_lives(
     repeating: bool,
 ) -> tuple[Floats, Floats]:
     """The life and the opening stress of each cycle, from their stresses in history order."""
-    cyclic, esd = curve._cyclic("The esd model"), curve.esd
-    if esd is None:
-        raise InputError(
-            "The esd model needs constants that this curve lacks: A, B, intrinsic_range, m, alpha "
-            "and beta. Add them to the curve as its 'esd', or use another model."
-        )
-    yield_stress = esd.yield_stress or cyclic.yield_stress
-    steady = esd.alpha * peak * (1 - (peak / yield_stress) ** 2) + esd.beta * valley
+    esd, steady = _constants(curve), steady_opening(curve, peak, valley)
     if repeating and len(steady):
         # From the second pass on, the largest cycle so far is the largest of all.
         opening = np.full_like(steady, steady[np.argmax(strain_range)])
     else:
         opening = _track(steady, strain_range, 1 - (1 - esd.m) ** count)
-    whole = cyclic.modulus * strain_range
+    whole = curve._cyclic().modulus * strain_range
     effective = whole - np.clip(opening - valley, 0, whole) - esd.intrinsic_range
     with np.errstate(divide="ignore", over="ignore"):
         return (np.maximum(effective, 0) / esd.A) ** (1 / esd.B), opening
+
+
+def _constants(curve: StrainLifeCurve) -> EsdConstants:
+    if curve.esd is None:
+        raise InputError(
+            "The esd model needs constants that this curve lacks: A, B, intrinsic_range, m, alpha "
+            "and beta. Add them to the curve as its 'esd', or use another model."
+        )
+    return curve.esd
 
 
 @kernel()

@@ -19,6 +19,7 @@ from cracklife.damage._strain_esd import esd_lives
 from cracklife.damage._strain_path import check_history, follow, strain_life_curve
 from cracklife.io._history import History, HistorySource, read_history
 from cracklife.io._output import PathLike
+from cracklife.loads._cycles import Cycles
 from cracklife.loads._rainflow import rainflow
 
 if TYPE_CHECKING:
@@ -136,7 +137,8 @@ def strain_cycles(
         start, end, count = cycles.start[order], cycles.end[order], cycles.count[order]
         level, peak, mean, opening = cycles.amplitude[order], None, None, None
         if material.modulus is not None:
-            level, peak, valley = _local(material, history.values, start, end, kt, repeating)
+            local = _local(material, history.values, cycles, kt)
+            level, peak, valley = (column[order] for column in local)
             mean = (peak + valley) / 2
         if model == "coffin-manson" or peak is None or mean is None:
             life = material.life(level)
@@ -153,21 +155,14 @@ def strain_cycles(
 
 
 def _local(
-    curve: StrainLifeCurve,
-    load: Floats,
-    start: NDArray[np.int64],
-    end: NDArray[np.int64],
-    kt: float | None,
-    repeating: bool,
+    curve: StrainLifeCurve, load: Floats, cycles: Cycles, kt: float | None
 ) -> tuple[Floats, Floats, Floats]:
     """Strain amplitude, highest and lowest stress of each cycle.
 
     The reversals of these cycles are enough: those that a gate took away leave no memory.
     """
-    turns = np.zeros(len(load), dtype=bool)
-    turns[start] = turns[end] = True
-    index = np.flatnonzero(turns)
-    strain, stress = follow(curve._cyclic(""), load[index], kt, repeating)
-    first, second = np.searchsorted(index, start), np.searchsorted(index, end)
+    index = cycles.reversals
+    strain, stress = follow(curve._cyclic(), load[index], kt, cycles.residue == "repeat")
+    first, second = np.searchsorted(index, cycles.start), np.searchsorted(index, cycles.end)
     ends = stress[first], stress[second]
     return np.abs(strain[second] - strain[first]) / 2, np.maximum(*ends), np.minimum(*ends)

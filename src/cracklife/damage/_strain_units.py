@@ -69,7 +69,7 @@ def check_nominal_stress(curve: StrainLifeCurve, cycles: Cycles, kt: float) -> N
             f"{remedy}, and this one reaches {figure(peak, 4)}, far more than the material bears. "
             "Convert it with --scale."
         )
-    if peak > curve._cyclic("").yield_stress:
+    if peak > curve._cyclic().yield_stress:
         warn(
             "The nominal stress passes the cyclic yield stress. Neuber's rule is applied as for an "
             "elastic section, and then gives too small a notch strain."

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,6 +14,8 @@ from cracklife.loads._totals import Totals, equivalent_range
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from cracklife.io._history import History
 
 COLUMNS = ("range", "mean", "count", "start", "end")
 
@@ -35,6 +37,8 @@ class Cycles(Result):
         Whether the load goes up from ``start`` to ``end``.
     samples, duration_s, unit
         Of the history; the last two are ``None`` where unknown.
+    history
+        What was counted; ``None`` where it came in chunks.
     """
 
     range: NDArray[np.float64]
@@ -48,6 +52,7 @@ class Cycles(Result):
     unit: str | None
     gate: float
     residue: str
+    history: History | None = field(default=None, repr=False)
     warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
@@ -72,6 +77,13 @@ class Cycles(Result):
     def max_range(self) -> float:
         """The largest range; 0 where there are no cycles."""
         return float(self.range.max(initial=0.0))
+
+    @property
+    def reversals(self) -> NDArray[np.int64]:
+        """The positions at which a cycle starts or ends, in order."""
+        turns = np.zeros(self.samples, dtype=bool)
+        turns[self.start] = turns[self.end] = True
+        return np.flatnonzero(turns)
 
     def equivalent_range(self, slope: float, *, cycles: float) -> float:
         """The damage-equivalent load: (Σ count·range^slope / cycles)^(1/slope).

@@ -35,5 +35,6 @@ def rainflow(history: HistorySource, *, gate: float = 0.0, residue: str = "half"
     """
     counter = RainflowCounter(gate=gate, residue=residue)
     with collect() as notes:
-        counter.feed(read_history(history))
-    return replace(counter.finish(), warnings=tuple(notes))
+        history = read_history(history)
+    counter.feed(history)
+    return replace(counter.finish(), history=history, warnings=tuple(notes))

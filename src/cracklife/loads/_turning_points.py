@@ -60,7 +60,5 @@ def turning_points(history: HistorySource, *, gate: float = 0.0) -> TurningPoint
     with collect() as notes:
         history = read_history(history)
     cycles = rainflow(history, gate=gate)
-    turns = np.zeros(cycles.samples, dtype=bool)
-    turns[cycles.start] = turns[cycles.end] = True
-    index = np.flatnonzero(turns)
+    index = cycles.reversals
     return TurningPoints(index, history.values[index], history, cycles.gate, tuple(notes))
