@@ -3,6 +3,7 @@
 import importlib
 import importlib.util
 import io
+import re
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -63,13 +64,26 @@ def _build() -> typer.Typer:
     return app
 
 
+def _spread(arguments: Sequence[str]) -> list[str]:
+    """Turn ``--crack-area 0.1 0.2`` into the repeated option that typer reads."""
+    spread: list[str] = []
+    listing = False
+    for argument in arguments:
+        if argument.startswith("-") and not re.match(r"-[\d.]", argument):
+            listing = argument.partition("=")[0] == "--crack-area"
+        elif listing and spread[-1] != "--crack-area":
+            spread.append("--crack-area")
+        spread.append(argument)
+    return spread
+
+
 def run(arguments: Sequence[str]) -> int:
     """Run a command, and return its exit status."""
     as_json = "--json" in arguments
     with collect(silent=True) as notes:
         messages.set(notes)
         try:
-            status = _build()(list(arguments) or ["--help"], "cracklife", standalone_mode=False)
+            status = _build()(_spread(arguments) or ["--help"], "cracklife", standalone_mode=False)
         except CracklifeError as error:
             return fail(str(error), as_json)
         except OSError as error:

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from cracklife._checks import whole
 from cracklife._result import Result, figure
-from cracklife.damage._calibration_rows import Row
-from cracklife.damage._crack_area_law import CONSTANTS, CrackAreaLaw, Floats, least_squares
+from cracklife.damage._calibration_rows import Row, members, points
+from cracklife.damage._crack_area_law import CONSTANTS, CrackAreaLaw, least_squares
 from cracklife.damage._crack_area_scatter import Scatter, estimate_scatter
 from cracklife.errors import InputError
 from cracklife.imaging._conditions import Conditions
@@ -25,6 +25,8 @@ from cracklife.io._saved import load_json, save_json
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from cracklife.imaging._batch import Batch
 
 _VERSION = 1
 
@@ -48,6 +50,8 @@ class Calibration(CrackAreaLaw, Result):
         How the images were measured. New images are measured in the same way.
     source
         The publication, for a calibration that was not made in the user's lab.
+    measurement
+        The views, straight after a calibration from images. They are not saved.
     """
 
     by: str | None = None
@@ -56,6 +60,7 @@ class Calibration(CrackAreaLaw, Result):
     roi: tuple[int, int, int, int] | None = None
     source: str | None = None
     warnings: tuple[str, ...] = ()
+    measurement: Batch | None = field(default=None, repr=False)
     _rows: tuple[Row, ...] = field(default=(), repr=False)
     _reading: Mapping[str, int] = field(default_factory=dict, repr=False)
     _conditions: Conditions | None = field(default=None, repr=False)
@@ -63,7 +68,7 @@ class Calibration(CrackAreaLaw, Result):
     @cached_property
     def lmfit_result(self) -> Any:
         """The lmfit result of the fit to all rows; ``None`` for known constants."""
-        return least_squares(*self._points(), "the calibration") if self._rows else None
+        return least_squares(*points(self._rows), "the calibration") if self._rows else None
 
     def exponent(self, amplitude: ArrayLike) -> Any:
         """α at an amplitude: linear in log amplitude between the groups, and constant outside."""
@@ -75,8 +80,8 @@ class Calibration(CrackAreaLaw, Result):
                 f"The calibration's groups are by {self.by}, not one to an amplitude. "
                 "Calibrate with --by amplitude."
             )
-        known, alphas = zip(*sorted((a, self.groups[g].alpha) for g, a in self._amplitudes.items()))
-        return np.interp(levels, np.log(known), alphas)
+        known = np.array(sorted((a, self.groups[g].alpha) for g, a in self._amplitudes.items()))
+        return np.interp(levels, np.log(known[:, 0]), known[:, 1])
 
     def summary(self) -> str:
         lines = [f"S = {_formula(self)}"]
@@ -134,18 +139,14 @@ class Calibration(CrackAreaLaw, Result):
     def _law(self, group: str | None) -> CrackAreaLaw:
         return self if group is None else self.groups[group]
 
-    def _points(self) -> tuple[Floats, Floats]:
-        points = np.array([(row.consumed, row.crack_area) for row in self._rows])
-        return points[:, 0], points[:, 1]
-
     def _reach(self, group: str | None) -> float:
         """The largest consumed share that was calibrated."""
-        return max((r.consumed for r in self._rows if group in (None, r.group)), default=1.0)
+        return max((row.consumed for row in members(self._rows, group)), default=1.0)
 
     @cached_property
     def _amplitudes(self) -> dict[str, float]:
         """Each group's amplitude; empty unless groups and amplitudes match one to one."""
-        pairs = {(row.group, row.amplitude) for row in self._rows if row.cycles > 0}
+        pairs = self._clusters
         found = {group: amplitude for group, amplitude in pairs if group and amplitude}
         return found if len(pairs) == len(set(found.values())) == len(self.groups) else {}
 
@@ -153,33 +154,38 @@ class Calibration(CrackAreaLaw, Result):
         self, group: str | None, amplitude: float | None
     ) -> tuple[Scatter | None, int | None]:
         """The scatter about a group's law, and the number of the amplitude if it is calibrated."""
-        keys, scatters = self._pooled if group is None else self._grouped
-        if scatters is None:
-            return None, None
-        alike = [i for i, key in enumerate(keys) if group in (None, key[0])]
+        alike = [i for i, key in enumerate(self._clusters) if group in (None, key[0])]
         if len(alike) > 1:
-            alike = [i for i in alike if same_amplitude(keys[i][1], amplitude)]
-        index = 0 if group is None else list(self.groups).index(group)
-        return scatters[index], alike[0] if len(alike) == 1 else None
+            alike = [i for i in alike if same_amplitude(self._clusters[i][1], amplitude)]
+        scatters = self._pooled if group is None else self._grouped
+        return scatters.get(group), alike[0] if len(alike) == 1 else None
 
     @cached_property
-    def _pooled(self) -> tuple[list[Any], list[Scatter] | None]:
-        return self._estimate([self], [0] * len(self._rows))
+    def _clusters(self) -> list[tuple[str | None, float | None]]:
+        """The (group, amplitude) pairs, whose specimens share an error."""
+        return list(dict.fromkeys((row.group, row.amplitude) for row in self._rows if row.cycles))
 
     @cached_property
-    def _grouped(self) -> tuple[list[Any], list[Scatter] | None]:
-        index = {name: i for i, name in enumerate(self.groups)}
-        return self._estimate(list(self.groups.values()), [index[str(r.group)] for r in self._rows])
+    def _pooled(self) -> dict[str | None, Scatter]:
+        return self._estimate([None])
 
-    def _estimate(
-        self, laws: list[CrackAreaLaw], law_of: list[int]
-    ) -> tuple[list[Any], list[Scatter] | None]:
+    @cached_property
+    def _grouped(self) -> dict[str | None, Scatter]:
+        return self._estimate(list(self.groups))
+
+    def _estimate(self, groups: list[str | None]) -> dict[str | None, Scatter]:
         if not self._rows:
-            return [], None
-        keys = list(dict.fromkeys((r.group, r.amplitude) for r in self._rows if r.cycles > 0))
-        index = {key: i for i, key in enumerate(keys)}
-        clusters = np.array([index.get((r.group, r.amplitude), 0) for r in self._rows])
-        return keys, estimate_scatter(laws, np.array(law_of), *self._points(), clusters)
+            return {}
+        numbers = {key: i for i, key in enumerate(self._clusters)}
+        parts = [members(self._rows, group) for group in groups]
+        rows = [row for part in parts for row in part]
+        scatters = estimate_scatter(
+            [self._law(group) for group in groups],
+            np.repeat(np.arange(len(parts)), [len(part) for part in parts]),
+            *points(rows),
+            np.array([numbers.get((row.group, row.amplitude), 0) for row in rows]),
+        )
+        return dict(zip(groups, scatters, strict=True)) if scatters else {}
 
 
 CalibrationSource = PathLike | Calibration
@@ -219,7 +225,7 @@ def _law_fields(content: dict[str, Any]) -> dict[str, Any]:
 def _from_content(content: dict[str, Any]) -> Calibration:
     groups = {name: CrackAreaLaw(**_law_fields(law)) for name, law in content["groups"].items()}
     rows = tuple(Row(**row) for row in content["rows"])
-    if rows and {row.group for row in rows} != (set(groups) or {None}):
+    if rows and {row.group for row in rows if row.consumed} != (set(groups) or {None}):
         raise InputError("its rows and its groups do not match")
     roi = None
     if content["roi"] is not None:

@@ -8,18 +8,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from cracklife._checks import number, whole
+from cracklife.damage._crack_area_law import Floats
 from cracklife.damage._crack_area_scatter import ViewNoise
+from cracklife.errors import InputError
 
 _PUBLISHED_VIEWS = 10  # of a specimen, in the published procedure
 
 
 @dataclass(frozen=True)
 class Row:
-    """One specimen: its mean S over ``views`` views, whose standard deviation is ``sd``."""
+    """One specimen: its mean S over ``views`` views, whose standard deviation is ``sd``.
 
-    cycles: float
-    life: float
+    An untested specimen needs no ``life``, and with no ``group`` it belongs to every group.
+    """
+
     crack_area: float
+    cycles: float | None = None
+    life: float | None = None
     amplitude: float | None = None
     specimen: str | None = None
     group: str | None = None
@@ -27,24 +32,41 @@ class Row:
     sd: float | None = None
 
     def __post_init__(self) -> None:
-        life = number("life", self.life, above=0)
-        checked = {
-            "life": life,
-            "cycles": number("cycles", self.cycles, at_least=0, at_most=life),
-            "crack_area": number("crack_area", self.crack_area, at_least=0, at_most=1),
-        }
-        if self.amplitude is not None:
-            checked["amplitude"] = number("amplitude", self.amplitude, at_least=0)
+        object.__setattr__(self, "crack_area", crack_area_share(self.crack_area))
+        for name in ("cycles", "life", "amplitude", "sd"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, number(name, value, at_least=0))
         if self.views is not None:
-            checked["views"] = whole("views", self.views, at_least=1)
-        if self.sd is not None:
-            checked["sd"] = number("sd", self.sd, at_least=0)
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+            object.__setattr__(self, "views", whole("views", self.views, at_least=1))
 
     @property
     def consumed(self) -> float:
-        return self.cycles / self.life
+        """N/Nf, of a row of a calibration."""
+        if self.cycles == 0:
+            return 0.0
+        life = number("life", self.life, above=0)
+        return number("cycles", self.cycles, at_most=life) / life
+
+
+def crack_area_share(value: object) -> float:
+    """Return ``value`` as a crack area S."""
+    area = number("The crack area S", value)
+    if not 0 <= area <= 1:
+        raise InputError(
+            f"The crack area S is a share of the view, from 0 to 1, not {area:g}. "
+            "Divide a percentage by 100."
+        )
+    return area
+
+
+def points(rows: Sequence[Row]) -> tuple[Floats, Floats]:
+    """N/Nf and S of the rows."""
+    return np.array([r.consumed for r in rows]), np.array([r.crack_area for r in rows])
+
+
+def members(rows: Sequence[Row], group: str | None) -> list[Row]:
+    """The rows that a group's law is fitted to; all of them for ``None``."""
+    return [row for row in rows if group is None or row.group in (None, group)]
 
 
 def usual_views(rows: Sequence[Row]) -> float | None:

@@ -98,8 +98,8 @@ def estimate_scatter(
     x: Floats,
     area: Floats,
     cluster: Indices,
-) -> list[Scatter] | None:
-    """The scatter about each law, learnt from the rows of all. ``None`` if no row is spare.
+) -> list[Scatter]:
+    """The scatter about each law, learnt from the rows of all. Empty if no row is spare.
 
     ``law_of`` and ``cluster`` give each row's law and amplitude, both numbered from 0.
     """
@@ -109,7 +109,7 @@ def estimate_scatter(
     size = len(CONSTANTS)
     spare = len(x) - size * len(laws)
     if spare < 1:
-        return None
+        return []
 
     gradient, rise, residual = np.zeros((len(x), size * len(laws))), np.zeros(len(x)), area.copy()
     for i, law in enumerate(laws):

@@ -1,2 +1,11 @@
+from ._calibrate import calibrate as calibrate
+from ._cross_validate import CrossValidation as CrossValidation
+from ._cross_validate import cross_validate as cross_validate
+from ._demo import Demo as Demo
+from ._demo import run_demo as run_demo
+from ._predict import predict_life as predict_life
+from ._predict import predict_specimens as predict_specimens
+from ._prediction import Prediction as Prediction
 from ._sensitivity import Sensitivity as Sensitivity
 from ._sensitivity import sensitivity as sensitivity
+from ._specimen_lives import SpecimenLives as SpecimenLives

@@ -1,0 +1,128 @@
+"""``cracklife calibrate``."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from cracklife.cli import _image_options as image
+from cracklife.cli import _options as option
+from cracklife.cli._console import finish, progress_bar, report, wrote
+from cracklife.errors import InputError
+
+
+def command(
+    table: Annotated[
+        Path, Argument(metavar="TABLE", help="Columns cycles, life, and crack_area or folder.")
+    ],
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="Save the calibration, a report beside it."),
+    ] = None,
+    by: Annotated[
+        str | None, Option(metavar="COLUMN", help="Also fit a law to each value of this column.")
+    ] = None,
+    cross_validate: Annotated[
+        str | None,
+        Option(metavar="COLUMN", help="Predict each value of this column from the other rows."),
+    ] = None,
+    prior_lives: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Cross-validate with a prior curve fitted to these lives."),
+    ] = None,
+    confidence: option.Confidence = 0.9,
+    recipe: image.RecipeOption = None,
+    roi: image.Roi = None,
+    pixel_size: image.PixelSize = None,
+    bar_rows: image.BarRows = None,
+    bit_depth: image.BitDepth = None,
+    page: image.PageOption = None,
+    max_megapixels: image.MaxMegapixels = 500,
+    workers: image.Workers = None,
+    use: option.Use = None,
+    decimal: option.Decimal = None,
+    encoding: option.Encoding = None,
+    sheet: option.Sheet = None,
+    report_file: Annotated[
+        Path | None, Option("--report", metavar="FILE", help="Write the HTML report here.")
+    ] = None,
+    as_json: option.Json = False,
+) -> None:
+    """Fit S = A + B (N/Nf)^alpha to S values or image folders."""
+    from cracklife.io._output import refuse_overwrite
+    from cracklife.io._table import read_table
+    from cracklife.life._calibrate import calibrate
+
+    if prior_lives and not cross_validate:
+        raise InputError("--prior-lives belongs to --cross-validate. Give that too.")
+    if output and not report_file:
+        report_file = output.parent / f"{output.stem}.report.html"
+    inputs = [table, prior_lives, recipe]
+    for target in filter(None, (output, report_file)):
+        refuse_overwrite(target, inputs)
+    if output and report_file and output.resolve() == report_file.resolve():
+        raise InputError("-o and --report name one file. Give each its own.")
+
+    columns = option.pairs("--use", use)
+    cells = read_table(table, columns=columns, decimal=decimal, encoding=encoding, sheet=sheet)
+    with progress_bar("Measuring") as progress:
+        measuring: dict[str, Any] = {
+            "recipe": recipe or "paper",
+            "roi": image.parse_roi(roi),
+            "pixel_size_um": pixel_size,
+            "bar_rows": bar_rows,
+            "bit_depth": bit_depth,
+            "page": page,
+            "max_megapixels": max_megapixels,
+            "workers": workers,
+            "progress": progress,
+        }
+        calibration = calibrate(cells, by=by, **measuring)
+    shown: Any = calibration
+    result = _calibration_json(calibration)
+    if cross_validate:
+        from cracklife.life._cross_validate import validate_measured
+
+        lives = prior_lives and read_table(prior_lives, decimal=decimal, encoding=encoding)
+        shown = validate_measured(calibration, cells, cross_validate, lives, confidence)
+        result["cross_validation"] = _validation_json(shown)
+
+    batch = calibration.measurement
+    for target in filter(None, (output, report_file)):
+        refuse_overwrite(target, () if batch is None else batch.views["path"])
+    if output:
+        calibration.save(output)
+        wrote(output)
+    if report_file:
+        report(shown, report_file, {"table": table, "prior lives": prior_lives})
+    finish(f"{calibration}\n{shown}" if cross_validate else str(calibration), result, as_json)
+    if result["failed"]:
+        raise Exit(1)
+
+
+def failed_json(batch: Any) -> list[dict[str, str]]:
+    """The images that could not be measured."""
+    return [] if batch is None else batch.failed[["file", "reason"]].to_dict("records")
+
+
+def _calibration_json(calibration: Any) -> dict[str, Any]:
+    from cracklife.damage._calibration import law_content
+
+    groups = [
+        {"group": name, "amplitude": calibration._amplitudes.get(name), **law_content(law)}
+        for name, law in calibration.groups.items()
+    ]
+    return {
+        **law_content(calibration),
+        "groups": groups,
+        "residuals": calibration.data["residual"],
+        "failed": failed_json(calibration.measurement),
+    }
+
+
+def _validation_json(check: Any) -> dict[str, Any]:
+    figures = ("worst_error_factor", "rms_error_factor", "coverage", "median_interval_ratio")
+    return {
+        **{name: getattr(check, name) for name in ("by", "confidence", *figures)},
+        "points": check.to_frame().to_dict("records"),
+    }

@@ -1,0 +1,113 @@
+"""From a table of specimens, or their images, to a calibration."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cracklife._warn import collect, warn
+from cracklife.damage._calibration import READING_OPTIONS, Calibration, law_content
+from cracklife.damage._calibration_rows import Row, members, points
+from cracklife.damage._crack_area_law import fit_law
+from cracklife.imaging._conditions import Conditions
+from cracklife.imaging._recipe import Recipe
+from cracklife.imaging._recipes import load_recipe
+from cracklife.io._output import PathLike
+from cracklife.io._table import TableSource
+from cracklife.life._specimens import group_column, read_specimens, specimen_table
+
+if TYPE_CHECKING:
+    from cracklife.imaging._batch import Batch
+
+
+def calibrate(
+    table: TableSource,
+    *,
+    by: str | None = None,
+    recipe: PathLike | Recipe = "paper",
+    roi: tuple[int, int, int, int] | None = None,
+    **measuring: Any,
+) -> Calibration:
+    """Fit S = A + B·(N/Nf)^α by unweighted least squares.
+
+    Parameters
+    ----------
+    table
+        A file or a DataFrame with ``cycles``, ``life`` and either ``crack_area`` or ``folder``
+        (of images, relative to the table). ``amplitude``, ``specimen``, ``views`` and ``sd`` are
+        optional, and sharpen the intervals.
+    by
+        A column, each of whose values also gets a law of its own.
+    recipe, roi
+        How the folders are to be measured, or how the given S values were.
+    **measuring
+        Further options of `measure_folder`.
+
+    Examples
+    --------
+    >>> calibration = cl.calibrate(cl.io.published_table("hrb335_crack_area"))
+    >>> round(calibration.alpha, 2)
+    2.14
+
+    References
+    ----------
+    Shi, Zeng, Liu and Zhang, Materials 12 (2019) 823.
+    """
+    chosen = load_recipe(recipe)
+
+    def measure(folders: list[Path]) -> Batch:
+        from cracklife.imaging._batch import measure_folder
+
+        return measure_folder(folders, recipe=chosen, roi=roi, **measuring)
+
+    with collect() as notes:
+        cells = specimen_table(table)
+        column = None if by is None else group_column(cells, by, "--by")
+        rows, batch = read_specimens(cells, measure, with_life=True, by=column)
+        calibration = fit_rows(rows, by)
+        _warn_of_weakness(calibration)
+    return dataclasses.replace(
+        calibration,
+        recipe=chosen,
+        roi=roi if batch is None else batch.roi,
+        warnings=tuple(notes),
+        measurement=batch,
+        _reading={k: measuring[k] for k in READING_OPTIONS if measuring.get(k) is not None},
+        _conditions=None if batch is None else Conditions.of(batch.views),
+    )
+
+
+def fit_rows(rows: Sequence[Row], by: str | None = None, what: str = "the table") -> Calibration:
+    """The law of all rows, and with ``by`` those of their groups."""
+    if by is None:
+        rows = [dataclasses.replace(row, group=None) for row in rows]
+    pooled = fit_law(*points(rows), what)
+    groups = {
+        name: fit_law(*points(members(rows, name)), f"the group {by} = {name}")
+        for name in dict.fromkeys(row.group for row in rows)
+        if name is not None
+    }
+    return Calibration(**law_content(pooled), by=by, groups=groups, _rows=tuple(rows))
+
+
+def _warn_of_weakness(calibration: Calibration) -> None:
+    laws = {None: calibration, **calibration.groups}
+    if any(calibration._scatter(group, None)[0] is None for group in laws):
+        warn(
+            "Three specimens fix three constants exactly and show nothing of the scatter, so "
+            "predictions will have no useful interval. Add specimens."
+        )
+    for group, law in laws.items():
+        where = "" if group is None else f" of the group {group}"
+        if law.standard_errors.get("alpha", 0) > law.alpha / 2:
+            warn(
+                f"The exponent alpha{where} is poorly fixed: {law.alpha:.3g} with a standard "
+                f"error of {law.standard_errors['alpha']:.2g}. Add specimens, at N = 0 too."
+            )
+        if law.A + law.B > 1:
+            warn(
+                f"The law{where} reaches S = {law.A + law.B:.3g} at failure, but S cannot pass 1. "
+                "Add specimens late in life, and do not rely on it beyond its data."
+            )

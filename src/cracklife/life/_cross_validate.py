@@ -1,0 +1,184 @@
+"""How well a calibration predicts specimens that it has not seen."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+import pandas as pd
+
+from cracklife._checks import confidence_level
+from cracklife._result import Result, figure
+from cracklife._warn import collect, warn
+from cracklife.curves._curve import Curve
+from cracklife.damage._calibration import Calibration, same_amplitude
+from cracklife.damage._calibration_rows import Row
+from cracklife.errors import FitError, InputError
+from cracklife.io._roles import AMPLITUDE, CYCLES
+from cracklife.io._table import TableSource, read_table
+from cracklife.life._calibrate import calibrate, fit_rows
+from cracklife.life._predictor import Predictor
+from cracklife.life._specimens import amplitudes, group_column, read_specimens, specimen_table
+
+if TYPE_CHECKING:
+    from cracklife.imaging._batch import Batch
+
+
+@dataclass(frozen=True, eq=False)
+class CrossValidation(Result):
+    """Remaining cycles of each specimen, predicted without its group, against the measured ones.
+
+    An error factor is predicted over measured or its inverse, whichever is larger. It is
+    unbounded where no damage was detected or the life seemed exhausted.
+    """
+
+    by: str
+    confidence: float
+    calibration: Calibration = dataclasses.field(repr=False)
+    warnings: tuple[str, ...]
+    _points: pd.DataFrame = dataclasses.field(repr=False)
+
+    @property
+    def worst_error_factor(self) -> float:
+        return float(self._points["error_factor"].max())
+
+    @property
+    def rms_error_factor(self) -> float:
+        """The exponential of the root mean square of the logarithms."""
+        return float(np.exp(np.sqrt(np.mean(np.log(self._points["error_factor"]) ** 2))))
+
+    @property
+    def coverage(self) -> float:
+        """The share of the specimens whose interval holds the measured value."""
+        return float(self._points["covered"].mean())
+
+    @property
+    def median_interval_ratio(self) -> float:
+        """The median of an interval's high end over its low end."""
+        low, high = self._points["low"], self._points["high"]
+        return float(np.median((high / low).where(low > 0, np.inf)))
+
+    def summary(self) -> str:
+        held, count = int(self._points["covered"].sum()), len(self._points)
+        return (
+            f"Leaving out one {self.by} at a time, the remaining life errs by a factor of "
+            f"{figure(self.rms_error_factor, 3)} RMS and {figure(self.worst_error_factor, 3)} at "
+            f"worst.\nThe {self.confidence * 100:g} % interval holds {held} of {count}, with a "
+            f"median high/low of {figure(self.median_interval_ratio, 3)}."
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each specimen that was predicted."""
+        return self._points.copy()
+
+
+def cross_validate(
+    table: TableSource,
+    by: str,
+    *,
+    prior_lives: TableSource | None = None,
+    confidence: float = 0.9,
+    **measuring: Any,
+) -> CrossValidation:
+    """Leave out each value of the column ``by`` in turn, pool the rest, and predict it.
+
+    Parameters
+    ----------
+    table, **measuring
+        As for `calibrate`.
+    prior_lives
+        Lives of single specimens by amplitude. Each prediction then takes as its prior a Basquin
+        curve fitted to those at the other amplitudes.
+
+    Examples
+    --------
+    >>> check = cl.cross_validate(cl.io.published_table("hrb335_crack_area"), "amplitude")
+    >>> round(check.worst_error_factor, 2)
+    2.04
+    """
+    cells = specimen_table(table)
+    return validate_measured(calibrate(cells, **measuring), cells, by, prior_lives, confidence)
+
+
+def validate_measured(
+    calibration: Calibration,
+    table: TableSource,
+    by: str,
+    prior_lives: TableSource | None,
+    confidence: float,
+) -> CrossValidation:
+    """Cross-validate the table of a fresh calibration, without measuring its images again."""
+    confidence, cells = confidence_level(confidence), specimen_table(table)
+    with collect(silent=True):  # the calibration has said all of this
+        column = group_column(cells, by, "--cross-validate")
+        measured = cast("Batch", calibration.measurement)
+        rows = read_specimens(cells, lambda _: measured, with_life=True, by=column)[0]
+    lives = None if prior_lives is None else _lives(prior_lives)
+    with collect() as notes:
+        groups = [name for name in dict.fromkeys(row.group for row in rows) if name is not None]
+        if len(groups) < 2:
+            raise InputError(f"The column {by} has only one group. Cross-validate by another.")
+        points = []
+        for group in groups:
+            try:
+                with collect(silent=True):
+                    points += _predict_group(rows, group, lives, confidence)
+            except FitError as error:
+                warn(f"{by} {group} could not be predicted, and is not in the figures. {error}")
+        if not points:
+            raise FitError(
+                f"No group of {by} can be predicted from the others. Add specimens stopped "
+                "before failure, or cross-validate by another column."
+            )
+    return CrossValidation(
+        by, confidence, calibration, (*calibration.warnings, *notes), pd.DataFrame(points)
+    )
+
+
+def _predict_group(
+    rows: list[Row], group: str, lives: pd.DataFrame | None, confidence: float
+) -> list[dict[str, Any]]:
+    rest = [row for row in rows if row.group != group]
+    calibration = fit_rows(rest, what="the rest of the table")
+    points = []
+    for row in rows:
+        if row.group != group or not 0 < row.consumed < 1:
+            continue
+        prior = None if lives is None else _curve_without(lives, row.amplitude)
+        predictor = Predictor(calibration, confidence, prior)
+        found = predictor.predict(dataclasses.replace(row, group=None))
+        left = found.remaining_cycles
+        assert left is not None and row.life is not None and row.cycles is not None
+        measured = row.life - row.cycles
+        ratio = left.estimate / measured
+        points.append(
+            {
+                "group": group,
+                "cycles": row.cycles,
+                "crack_area": row.crack_area,
+                "measured": measured,
+                **dataclasses.asdict(left),
+                "error_factor": max(ratio, 1 / ratio) if ratio else np.inf,
+                "covered": left.low <= measured <= left.high,
+                "outcome": found.outcome,
+            }
+        )
+    return points
+
+
+def _lives(source: TableSource) -> pd.DataFrame:
+    table = read_table(source).expect(AMPLITUDE, CYCLES)
+    runouts, levels, cycles = table.runouts(), amplitudes(table), table.numbers(CYCLES)
+    table.require(AMPLITUDE, levels > 0, "must be above 0")
+    table.require(CYCLES, cycles > 0, "must be above 0")
+    return pd.DataFrame({"amplitude": levels, "cycles": cycles, "runout": runouts})
+
+
+def _curve_without(lives: pd.DataFrame, amplitude: float | None) -> Curve:
+    from cracklife.curves._fit import fit_curve
+
+    if amplitude is None:
+        raise InputError("A prior needs each specimen's amplitude. Add that column to the table.")
+    return fit_curve(lives[[not same_amplitude(amplitude, a) for a in lives["amplitude"]]])

@@ -1,0 +1,78 @@
+"""Making sure that new images are taken and measured as the calibration's were."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from cracklife._warn import warn
+from cracklife.damage._calibration import Calibration
+from cracklife.errors import InputError
+from cracklife.imaging._conditions import Conditions
+from cracklife.imaging._recipe import Recipe
+from cracklife.imaging._recipes import load_recipe
+
+if TYPE_CHECKING:
+    from cracklife.imaging._batch import Batch
+    from cracklife.imaging._discover import Paths
+
+# Options that say how the work is done, and never what comes of it.
+_HARMLESS = {"recipe", "workers", "executor", "progress", "max_megapixels"}
+
+
+def measure_as_calibrated(
+    calibration: Calibration, options: Mapping[str, Any], images: Paths | Batch
+) -> Batch:
+    """Measure images with the calibration's settings, and warn where they look different."""
+    from cracklife.imaging._batch import Batch, measure_folder
+
+    if isinstance(images, Batch):
+        check_without_measuring(calibration, options)
+        _refuse_other_recipe(calibration, images.recipe)
+        batch = images
+        for message in batch.warnings:
+            warn(message)
+    else:
+        _refuse_other_recipe(calibration, load_recipe(options.get("recipe", calibration.recipe)))
+        settings = {"recipe": calibration.recipe, "roi": calibration.roi, **calibration._reading}
+        batch = measure_folder(images, **{**settings, **options})
+    _warn_of_differences(calibration, batch)
+    return batch
+
+
+def check_without_measuring(calibration: Calibration, options: Mapping[str, Any]) -> None:
+    """For S that is already measured: refuse another recipe, and options that would be ignored."""
+    _refuse_other_recipe(calibration, load_recipe(options.get("recipe", calibration.recipe)))
+    if idle := sorted(set(options) - _HARMLESS):
+        raise InputError(f"{idle[0]} has no effect on S that is already measured. Leave it out.")
+
+
+def _refuse_other_recipe(calibration: Calibration, recipe: Recipe) -> None:
+    if recipe != calibration.recipe:
+        raise InputError(
+            f"The calibration was made with the recipe {calibration.recipe}, and the S of the "
+            f"recipe {recipe} cannot be compared with it. Measure with the calibration's recipe, "
+            "or calibrate again with --recipe."
+        )
+
+
+def _warn_of_differences(calibration: Calibration, batch: Batch) -> None:
+    if calibration.source:
+        warn(
+            f"This calibration belongs to another microscope, that of {calibration.source}. S "
+            "depends on the imaging, so the life from your images is not to be trusted. "
+            "Calibrate on your own set-up."
+        )
+    elif calibration._conditions is None:
+        warn(
+            "The calibration was made from S values, so these images cannot be checked against "
+            "its scale, sharpness and exposure. Calibrate from the image folders to have that."
+        )
+    else:
+        for message in calibration._conditions.differences(Conditions.of(batch.views)):
+            warn(message)
+    if batch.roi != calibration.roi:
+        sizes = [
+            f"the region {roi}" if roi else "whole views" for roi in (batch.roi, calibration.roi)
+        ]
+        warn(f"These images were measured on {sizes[0]}, but the calibration's on {sizes[1]}.")

@@ -1,0 +1,191 @@
+"""Specimens from a table, whose S is given or measured from their folders."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cracklife._warn import warn
+from cracklife.damage._calibration_rows import Row
+from cracklife.errors import FileError, InputError
+from cracklife.io._roles import AMPLITUDE, CYCLES, LIFE, level_meaning
+from cracklife.io._table import Role, Table, TableSource, read_table
+
+if TYPE_CHECKING:
+    from cracklife.imaging._batch import Batch
+
+Measure = Callable[[list[Path]], "Batch"]
+
+_CRACK_AREA = Role(
+    "crack_area",
+    ("crack area", "unit crack area", "s"),
+    "share",
+    weak=("area", "area fraction"),
+    qualifiers=("mean", "average", "unit", "share", "fraction"),
+)
+_FOLDER = Role(
+    "folder", ("images", "directory", "dir"), weak=("path",), qualifiers=("image", "name")
+)
+_SPECIMEN = Role("specimen", ("sample", "part"), weak=("id", "name"), qualifiers=("id", "no"))
+_VIEWS = Role("views", ("n views", "number of views"))
+_SD = Role("sd", ("std", "stdev", "standard deviation"), "share")
+_CYCLES = dataclasses.replace(CYCLES, position=None)
+
+
+def specimen_table(source: TableSource) -> Table:
+    """A table with the columns of specimens."""
+    roles = (_CYCLES, LIFE, AMPLITUDE, _CRACK_AREA, _FOLDER, _SPECIMEN, _VIEWS, _SD)
+    return read_table(source).expect(*roles)
+
+
+def group_column(table: Table, name: str, option: str) -> Role:
+    """The column that groups the rows: by its header, or by its role."""
+    roles = {role.name: role for role in (AMPLITUDE, _SPECIMEN)}
+    role = roles.get(name.lower())
+    return role if role and table.find(role) else table.column(name, option=option)
+
+
+def amplitudes(table: Table) -> np.ndarray:
+    """The amplitude of each row, and NaN for an empty cell."""
+    values = table.numbers(AMPLITUDE, allow_empty=True)
+    table.require(AMPLITUDE, ~(values < 0), "must not be negative")
+    measure = level_meaning(table, AMPLITUDE)[1]
+    if measure in ("range", "peak"):
+        use = "Half of it is" if measure == "range" else "It is taken as"
+        warn(f"The column {table.find(AMPLITUDE)} holds a {measure}. {use} the amplitude.")
+    return values / 2 if measure == "range" else values
+
+
+def read_specimens(
+    table: Table, measure: Measure, *, with_life: bool, by: Role | None = None
+) -> tuple[list[Row], Batch | None]:
+    """One row for each specimen of a table, and the measurement of its folders if it has any."""
+    cycles = table.numbers(_CYCLES)
+    table.require(_CYCLES, cycles >= 0, "must not be negative")
+    columns: dict[str, list[Any]] = {"cycles": _cells(cycles)}
+    if with_life:
+        life = table.numbers(LIFE, allow_empty=True)
+        table.require(LIFE, (life > 0) | (cycles == 0), "must be a life above 0")
+        table.require(
+            _CYCLES,
+            ~(cycles > life),
+            "is more than the row's life. Check both columns, or give this specimen's own life",
+        )
+        columns["life"] = _cells(life)
+    if table.find(AMPLITUDE):
+        columns["amplitude"] = _cells(amplitudes(table))
+    for role, least in ((_VIEWS, 1), (_SD, 0)):
+        if table.find(role):
+            values = table.numbers(role, allow_empty=True)
+            table.require(role, ~(values < least), f"must be at least {least}")
+            columns[role.name] = _cells(values)
+    if table.find(_SPECIMEN):
+        columns["specimen"] = [name or None for name in table.text(_SPECIMEN)]
+    if by is not None:
+        columns["group"] = _groups(table, by, cycles)
+
+    observed, batch = _crack_areas(table, measure)
+    rows = [
+        Row(
+            **{
+                **seen,
+                **{name: cells[i] for name, cells in columns.items() if cells[i] is not None},
+            }
+        )
+        for i, seen in enumerate(observed)
+    ]
+    return _join_views(rows), batch
+
+
+def of_views(areas: Sequence[float] | np.ndarray) -> dict[str, Any]:
+    """The fields of a `Row` that its views give."""
+    sd = float(np.std(areas, ddof=1)) if len(areas) > 1 else None
+    return {"crack_area": float(np.mean(areas)), "views": len(areas), "sd": sd}
+
+
+def one_specimen(views: Any, where: object) -> dict[str, Any]:
+    """The fields of a `Row` from rows of `Batch.views`, which must show one specimen."""
+    names = list(views["specimen"].unique())
+    if not names:
+        raise FileError(f"No image in {where} could be measured. Run measure on it to see why.")
+    if len(names) > 1:
+        raise InputError(
+            f"{where} holds {len(names)} specimens, such as {names[0]} and {names[1]}. "
+            "Give one specimen's folder, or list the folders in a table for --specimens."
+        )
+    return {**of_views(views["crack_area"].to_numpy()), "specimen": names[0]}
+
+
+def group_label(value: object) -> str:
+    """One spelling for a group's name, so that 20 and 20.0 are the same group."""
+    try:
+        return f"{float(str(value)):.12g}"
+    except ValueError:
+        return str(value).strip()
+
+
+def _cells(values: np.ndarray) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in values.tolist()]
+
+
+def _groups(table: Table, by: Role, cycles: np.ndarray) -> list[str | None]:
+    """Each row's group. Untested specimens that have no group of their own belong to all."""
+    cells: Sequence[object] = table.text(by)
+    if table.find(by) == table.find(AMPLITUDE):
+        cells = _cells(amplitudes(table))
+    labels = ["" if cell is None else group_label(cell) for cell in cells]
+    table.require(by, (np.array(labels) != "") | (cycles == 0), "must name the row's group")
+    tested = {label for label, count in zip(labels, cycles, strict=True) if count}
+    return [label if label in tested else None for label in labels]
+
+
+def _crack_areas(table: Table, measure: Measure) -> tuple[list[dict[str, Any]], Batch | None]:
+    has_folders = table.find(_FOLDER) is not None
+    areas = np.full(len(table), np.nan)
+    if table.find(_CRACK_AREA) or not has_folders:
+        areas = table.numbers(_CRACK_AREA, allow_empty=has_folders)
+        rule = "must be a share from 0 to 1. For percent, put (%) in the column's name"
+        table.require(_CRACK_AREA, ~((areas < 0) | (areas > 1)), rule)
+    observed: list[dict[str, Any]] = [{"crack_area": area} for area in areas.tolist()]
+    missing = np.isnan(areas)
+    if has_folders and any(np.array(table.text(_FOLDER))[~missing] != ""):
+        warn("Some rows give both a crack area and a folder. Their folders were not measured.")
+    if not missing.any():
+        return observed, None
+
+    base = table.path.parent if table.path else Path()
+    cells = table.text(_FOLDER)
+    # A table written on Windows has backslashes; links keep their names, as in `find_views`.
+    folders = [Path(os.path.abspath(base / cell.replace("\\", "/"))) for cell in cells]  # noqa: PTH100
+    found = np.array([bool(c) and f.exists() for c, f in zip(cells, folders, strict=True)])
+    table.require(_FOLDER, found | ~missing, "must be a folder of images, relative to the table")
+    wanted = list(dict.fromkeys(folders[i] for i in np.flatnonzero(missing)))
+    batch = measure(wanted)
+    inside: dict[Path, list[int]] = {}
+    for position, path in enumerate(map(Path, batch.views["path"])):
+        for place in (path, *path.parents):
+            inside.setdefault(place, []).append(position)
+    for i in np.flatnonzero(missing):
+        observed[i] = one_specimen(batch.views.iloc[inside.get(folders[i], [])], cells[i])
+    return observed, batch
+
+
+def _join_views(rows: list[Row]) -> list[Row]:
+    """Rows that name one specimen in one state are its views, not specimens of their own."""
+    together: dict[object, list[Row]] = {}
+    for i, row in enumerate(rows):
+        is_view = row.specimen is not None and row.views in (None, 1)
+        state = (row.specimen, row.cycles, row.life, row.amplitude, row.group)
+        together.setdefault(state if is_view else i, []).append(row)
+    return [
+        dataclasses.replace(alike[0], **of_views([row.crack_area for row in alike]))
+        if len(alike) > 1
+        else alike[0]
+        for alike in together.values()
+    ]
