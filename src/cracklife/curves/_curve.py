@@ -33,6 +33,12 @@ class Curve(Result):
     scatter: float | None
 
     @property
+    def level_name(self) -> str:
+        """What a level is, such as ``stress amplitude`` or ``peak stress``."""
+        peak = self.measure == "peak"
+        return f"peak {self.quantity}" if peak else f"{self.quantity} {self.measure}"
+
+    @property
     @abstractmethod
     def parameters(self) -> dict[str, float]:
         """The constants, by name."""
@@ -67,3 +73,9 @@ class Curve(Result):
     def save(self, path: PathLike) -> None:
         """Save as JSON, for `load_curve`."""
         save_json(path, "curve", 1, {"model": self.model, **self._content()})
+
+
+def stress_ratio_of(curve: Curve) -> float | None:
+    """The stress ratio of a curve's tests: as recorded, else −1, but unknown for peak levels."""
+    ratio = getattr(curve, "stress_ratio", None)
+    return -1.0 if ratio is None and curve.measure != "peak" else ratio

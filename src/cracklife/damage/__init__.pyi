@@ -1,5 +1,9 @@
 from ._calibration import Calibration as Calibration
 from ._calibration import load_calibration as load_calibration
+from ._rule import Rule as Rule
+from ._rules import make_rule as make_rule
+from ._spectrum import Spectrum as Spectrum
+from ._spectrum import spectrum_of as spectrum_of
 from ._strain_compare import ModelComparison as ModelComparison
 from ._strain_compare import compare_models as compare_models
 from ._strain_models import StrainCycles as StrainCycles

@@ -1,0 +1,39 @@
+"""Opening a saved curve."""
+
+import os
+from typing import Any
+
+from cracklife._checks import choice
+from cracklife.curves._basquin import BasquinCurve
+from cracklife.curves._curve import Curve
+from cracklife.curves._kim_zhang import KimZhangCurve
+from cracklife.curves._piecewise import PiecewiseCurve
+from cracklife.errors import InputError
+from cracklife.io._output import PathLike
+from cracklife.io._saved import load_json
+
+MODELS = ("basquin", "piecewise", "kim-zhang", "strain-life")
+
+
+def load_curve(source: PathLike | Curve) -> Curve:
+    """Open a saved curve, or a shipped one by name. A curve is returned as it is.
+
+    Examples
+    --------
+    >>> load_curve("petg").life(30)
+    """
+    if isinstance(source, Curve):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"A curve is needed, or its file or name, not a {type(source).__name__}.")
+    return load_json(source, "curve", 1, _build)
+
+
+def _build(content: dict[str, Any]) -> Curve:
+    model = choice("model", content["model"], MODELS)
+    if model == "strain-life":
+        from cracklife.curves._strain_life import StrainLifeCurve
+
+        return StrainLifeCurve._from_content(content)
+    classes = {cls.model: cls for cls in (BasquinCurve, PiecewiseCurve, KimZhangCurve)}
+    return classes[model]._from_content(content)

@@ -1,0 +1,90 @@
+"""A load given as blocks: a level and a number of cycles each."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+
+from cracklife.curves._curve import Curve
+from cracklife.curves._likelihood import Floats
+from cracklife.curves._tests import LARGEST_STRAIN
+from cracklife.damage._conversion import Conversion, check_unit
+from cracklife.damage._spectrum import Spectrum, at_levels, of_cycles
+from cracklife.errors import InputError
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from cracklife.io._table import Role, Table, TableSource
+
+BlockSource: TypeAlias = "TableSource | Sequence[Sequence[float | None]]"
+
+
+def read_blocks(conversion: Conversion, source: BlockSource) -> Spectrum:
+    """The blocks in order. The count of an open last row is NaN."""
+    from cracklife.io._roles import CYCLES, LEVEL
+    from cracklife.io._table import Role
+
+    curve = conversion.curve
+    mean_role = Role("mean", ("mean stress", "sigma m", "sm"), "level")
+    table = _table(source).expect(LEVEL, CYCLES, mean_role)
+    level, count = levels_for(curve, table, LEVEL), table.numbers(CYCLES, allow_empty=True)
+    last = np.arange(len(count)) == len(count) - 1
+    table.require(CYCLES, last | ~np.isnan(count), "may be empty only in the last row")
+    table.require(CYCLES, ~(count < 0), "must not be negative")
+    if table.find(mean_role) is None:
+        if conversion.correction:
+            raise InputError("--mean-stress needs a column named mean in the blocks. Add one.")
+        blocks = at_levels(curve, level, count)
+        conversion.check_peaks(blocks.peak)
+        return blocks
+    mean = table.numbers(mean_role)
+    if curve.quantity != "stress":
+        raise InputError("Blocks on a strain curve take no mean. Drop it, or give a history.")
+    amplitude = {"amplitude": level, "range": level / 2, "peak": level - mean}[curve.measure]
+    table.require(mean_role, amplitude >= 0, "must not lie above the peak")
+    return of_cycles(conversion, amplitude, mean, count, np.arange(len(level)))
+
+
+def levels_for(curve: Curve, table: Table, role: Role) -> Floats:
+    """A column of levels in the curve's convention, unless its header says that it is not."""
+    from cracklife.io._roles import level_meaning
+
+    level = table.numbers(role)
+    table.require(role, level >= 0, "must not be negative")
+    quantity, measure = level_meaning(table, role)
+    convertible = {measure, curve.measure} == {"amplitude", "range"}
+    if quantity not in (None, curve.quantity) or not (
+        convertible or measure in (None, curve.measure)
+    ):
+        raise InputError(
+            f"The column {table.find(role)} does not hold the curve's level, which is the "
+            f"{curve.level_name}. Convert it, or choose another with --use {role.name}=NAME."
+        )
+    check_unit(curve, table.unit(role))
+    if curve.quantity == "strain":
+        rule = "is too large for a plain strain; for percent, put [%] in the header"
+        table.require(role, level <= LARGEST_STRAIN, rule)
+    return level * (2 if measure == "amplitude" else 0.5) if convertible else level
+
+
+def closed(blocks: Spectrum) -> Spectrum:
+    """The blocks with an open last row given one cycle, so that rules take note of its level."""
+    return replace(blocks, count=np.nan_to_num(blocks.count, nan=1.0))
+
+
+def _table(source: BlockSource) -> Table:
+    import pandas as pd
+
+    from cracklife.io._table import Table, read_table
+
+    if isinstance(source, str | os.PathLike | pd.DataFrame | Table):
+        return read_table(source)
+    try:
+        frame = pd.DataFrame(np.array(source, dtype=float, ndmin=2), columns=["level", "cycles"])
+    except (TypeError, ValueError):
+        raise InputError("Blocks are a table, or pairs of (level, cycles).") from None
+    return read_table(frame)

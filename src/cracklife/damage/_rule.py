@@ -1,0 +1,103 @@
+"""The interface that all damage rules share."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from cracklife._checks import number
+from cracklife.curves._likelihood import Floats
+from cracklife.damage._sequence import Steps, run_to_failure
+from cracklife.damage._spectrum import Spectrum, at_levels
+from cracklife.errors import InputError
+
+
+class MissingInputError(InputError):
+    """A rule lacks a constant, or a curve of the kind that it needs."""
+
+
+@dataclass(frozen=True)
+class Rule(ABC):
+    """How damage accumulates. `make_rule` builds one, and `fit_rule` calibrates one."""
+
+    name: ClassVar[str]
+    # Each constant's name, with the bounds that `number` checks.
+    _bounds: ClassVar[dict[str, dict[str, float]]] = {}
+
+    def __post_init__(self) -> None:
+        for name, value in self.constants.items():
+            object.__setattr__(self, name, number(name, value, **self._bounds[name]))
+
+    @property
+    def constants(self) -> dict[str, float]:
+        """The constants that are set. The rule takes any other from the curve."""
+        values = {name: getattr(self, name) for name in self._bounds}
+        return {name: value for name, value in values.items() if value is not None}
+
+    @property
+    def needs_past_level(self) -> bool:
+        """Whether a consumed share means something only with the level at which it was used."""
+        return True
+
+    def repeats(
+        self, spectrum: Spectrum, *, consumed: float = 0.0, past_level: float | None = None
+    ) -> float:
+        """Repeats of a load left to a part that has used the share ``consumed`` of its life.
+
+        ``past_level``, in the curve's convention, is the level at which it did so.
+        """
+        steps, state = self._start(spectrum, consumed, past_level)
+        return 0.0 if consumed >= 1 else run_to_failure(steps, state).repeats
+
+    @abstractmethod
+    def _steps(self, load: Spectrum) -> Steps:
+        """The rows of a load as this rule sees them."""
+
+    def _search_ranges(self, load: Spectrum) -> dict[str, tuple[float, float]]:
+        """The constants that two-level tests with these rows can fix, and where to seek them."""
+        return {}
+
+    def _start(
+        self, load: Spectrum, consumed: float, past_level: float | None
+    ) -> tuple[Steps, float]:
+        """The steps of a load, and the state of the part before them."""
+        consumed = number("consumed", consumed, at_least=0, at_most=1)
+        if not consumed:
+            return self._steps(load), -math.inf
+        if not self.needs_past_level:
+            return self._steps(load), math.log(consumed)
+        if past_level is None:
+            raise MissingInputError(
+                f"The {self.name} rule needs the level at which the part has used its life so far. "
+                "Give --amplitude in predict, or --past-level in damage."
+            )
+        level = number("the past level", past_level, above=0)
+        life = at_levels(load.curve, [level], [1]).life[0]
+        if math.isinf(life):
+            raise InputError(
+                f"At the past level of {level:g} the curve's life is infinite, so no share of it "
+                "can have been used. Check the level, or use a curve that goes on below its knee."
+            )
+        steps = self._steps(at_levels(load.curve, [level], [consumed * life]).then(load))
+        return steps.rows(slice(1, None)), float(steps.rows(slice(1)).state_after_each()[0])
+
+    def _remaining(self, first: Spectrum, second: Spectrum) -> Floats:
+        """Cycles left at each row of ``second``, after the same row of ``first`` alone."""
+        steps, tests = self._steps(first.then(second)), len(first.level)
+        return remaining_after(steps.rows(slice(tests)), steps.rows(slice(tests, None)))
+
+    def _missing(self, constant: str, meaning: str) -> MissingInputError:
+        return MissingInputError(
+            f"The {self.name} rule needs {constant}, {meaning}. Give --set {constant}=VALUE."
+        )
+
+
+def remaining_after(first: Steps, second: Steps) -> Floats:
+    """Cycles left at each row of ``second``, after the same row of ``first`` alone."""
+    with np.errstate(divide="ignore"):
+        used = np.where(first.share > 0, second.used(first.state_after_each()), 0)
+    return np.where(first.share < 1, np.maximum(1 - used, 0), 0) * second.life

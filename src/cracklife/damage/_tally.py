@@ -1,0 +1,161 @@
+"""Totals of a load that may arrive in parts, and the warnings that follow from them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cracklife._result import figure
+from cracklife._warn import warn
+from cracklife.curves._curve import Curve, stress_ratio_of
+from cracklife.curves._likelihood import Floats
+from cracklife.damage._conversion import Conversion
+from cracklife.errors import InputError
+
+if TYPE_CHECKING:
+    from cracklife.damage._spectrum import Spectrum
+
+_PLACES = 2**14
+_CLASSES_PER_DECADE, _DECADES = 40, 16  # level classes from 1e-16 to 1e16
+# A block programme has a few cycles of another ratio where its level changes.
+_OFF_RATIO_ALLOWED = 0.05
+
+
+class Tally:
+    """Cycles and Miner damage: in all, by place in the history, and by class of level."""
+
+    def __init__(self, conversion: Conversion) -> None:
+        self.curve = curve = conversion.curve
+        corrected = conversion.correction is not None
+        self.duration_s: float | None = None
+        # In each of these, row 0 holds cycles and row 1 damage.
+        self._by_place = np.zeros((2, _PLACES))
+        self._by_level = np.zeros((2, 2 * _DECADES * _CLASSES_PER_DECADE))
+        self._place_shift = 0
+        self._outside = 0.0
+        self._in_tension = 0.0
+        self._corrected = corrected
+        self._ratio = RatioCheck(curve) if curve.measure == "peak" and not corrected else None
+
+    @property
+    def damage(self) -> float:
+        """Miner's sum."""
+        return float(self._by_place[1].sum())
+
+    @property
+    def extrapolated_share(self) -> float:
+        """The share of the damage from outside the fitted levels."""
+        return min(self._outside / (self.damage or 1), 1.0)
+
+    def add(self, part: Spectrum) -> None:
+        """Take in more rows, in any order."""
+        self.duration_s = part.duration_s
+        if not len(part.level):
+            return
+        shares = part.shares
+        while part.start.max() >> self._place_shift >= _PLACES:
+            merged = self._by_place.reshape(2, -1, 2).sum(axis=2)
+            self._by_place = np.hstack([merged, np.zeros_like(merged)])
+            self._place_shift += 1
+        decades = np.log10(np.clip(part.level, 10.0**-_DECADES, 0.99 * 10.0**_DECADES)) + _DECADES
+        classes = (decades * _CLASSES_PER_DECADE).astype(np.intp)
+        for totals, which in (
+            (self._by_place, part.start >> self._place_shift),
+            (self._by_level, classes),
+        ):
+            totals += [np.bincount(which, w, totals.shape[1]) for w in (part.count, shares)]
+        self._outside += float(shares @ part.outside)
+        self._in_tension += float(shares @ (part.mean > part.amplitude / 2))
+        if self._ratio:
+            self._ratio.add(part)
+
+    def by_place(self) -> tuple[Floats, Floats]:
+        """Cycles and damage of consecutive stretches of the load."""
+        cycles, damage = self._by_place[:, self._by_place[0] > 0]
+        return cycles, damage
+
+    def by_level(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """Lower edge, upper edge, cycles and damage of the classes of level that hold cycles."""
+        used = np.flatnonzero(self._by_level[0])
+        low, high = (10 ** ((used + k) / _CLASSES_PER_DECADE - _DECADES) for k in (0, 1))
+        return low, high, self._by_level[0, used], self._by_level[1, used]
+
+    def review(self) -> None:
+        """Warn of what makes the damage doubtful, and refuse what makes it wrong."""
+        curve = self.curve
+        if self._ratio:
+            self._ratio.review()
+        if self._outside and curve.fitted_levels:
+            low, high = curve.fitted_levels
+            warn(
+                f"{percent(self.extrapolated_share)} of the damage is extrapolated: it comes from "
+                f"cycles outside the levels that the curve was fitted on ({curve.level_name} "
+                f"{low:g} to {high:g})."
+            )
+        ignored = curve.quantity == "stress" and not (self._corrected or self._ratio)
+        if ignored and stress_ratio_of(curve) == -1 and self._in_tension > self.damage / 4:
+            warn(
+                f"{percent(self._in_tension / self.damage)} of the damage comes from cycles whose "
+                "tensile mean is over half their amplitude, and the mean is ignored. "
+                "--mean-stress allows for it."
+            )
+        if not self._by_place[0].any():
+            warn("The load holds no cycles, so it does no damage.")
+        elif (top := self.by_level()[1].max()) < (usual := curve.level(1e6)) / 100:
+            warn(
+                f"The load stays below {top:.2g}, and the curve gives a million cycles at a "
+                f"{curve.level_name} of {usual:.3g}. Check that both are in the same unit."
+            )
+        if (survival := getattr(curve, "survival", 0.5)) != 0.5:
+            warn(f"The curve is that of {100 * survival:g} % survival, so lives are no medians.")
+
+
+class RatioCheck:
+    """Whether cycles have the stress ratio at which alone a peak stress says what they do."""
+
+    def __init__(self, curve: Curve) -> None:
+        self._ratio = stress_ratio_of(curve)
+        self._recorded = self._ratio is not None
+        self._all, self._far = np.zeros(2), np.zeros(2)  # cycles and damage
+
+    def add(self, part: Spectrum) -> None:
+        """Take in more rows. Those of unknown mean are blocks at the curve's own ratio."""
+        known = ~np.isnan(part.mean) & (part.amplitude != 0)
+        weights = np.array([part.count, part.shares])[:, known]
+        peak, valley = part.peak[known], 2 * part.mean[known] - part.peak[known]
+        if self._ratio is None and weights[1].any():
+            self._ratio = float(valley[weights[1].argmax()] / peak[weights[1].argmax()])
+        self._all += weights.sum(axis=1)
+        if self._ratio is None:
+            self._far += weights.sum(axis=1)
+        else:
+            allowed = 0.1 * max(1, 1 - self._ratio) * (1 + 1e-9)
+            self._far += weights @ (np.abs(valley - self._ratio * peak) > allowed * peak)
+
+    def review(self) -> None:
+        """Refuse a load with many cycles far from the ratio, and warn of a few."""
+        cycles, damage = self._far / np.where(self._all > 0, self._all, 1)
+        whose = "the curve's" if self._recorded else "that of the most damaging cycle,"
+        ratio = "any in tension" if self._ratio is None else f"{whose} R = {figure(self._ratio, 2)}"
+        finding = (
+            f"{percent(cycles)} of the cycles, with {percent(damage)} of the damage, have a stress "
+            f"ratio far from {ratio}"
+        )
+        if max(cycles, damage) > _OFF_RATIO_ALLOWED:
+            raise InputError(
+                f"{finding}, and a peak stress speaks for one ratio only. Use a curve of "
+                "amplitudes with --mean-stress, or drop small cycles with --gate."
+            )
+        if cycles:
+            warn(f"{finding}. They are counted by their peak alone.")
+        if not self._recorded and self._ratio is not None:
+            warn(
+                f"The curve records no stress ratio. The result holds only if its tests ran at "
+                f"the load's R = {figure(self._ratio, 2)}."
+            )
+
+
+def percent(share: float) -> str:
+    """A share for a message, which never rounds something to nothing."""
+    return "Under 1 %" if 0 < share < 0.01 else f"{100 * share:.0f} %"
