@@ -117,15 +117,10 @@ class Conditions:
         levels, level = _scaled(key, medians), _scaled(key, specimen.medians[key])
         beyond = max(levels.min() - level, level - levels.max())
         scatter = self.scatter.get(key, new.scatter.get(key, 0.0))
-        error = (
-            _MEDIAN_ERROR
-            * scatter
-            * math.sqrt(1 / specimen.views + 1 / sum(s.views for s in known))
-        )
-        clear = abs(level - np.median(levels)) > _STANDARD_ERRORS * error
-        return (
-            float(np.median(medians)) if clear and beyond > _scaled(key, _TOLERANCES[key]) else None
-        )
+        chance = scatter * math.sqrt(1 / specimen.views + 1 / sum(own.views for own in known))
+        clear = abs(level - np.median(levels)) > _STANDARD_ERRORS * _MEDIAN_ERROR * chance
+        matters = beyond > _scaled(key, _TOLERANCES[key])
+        return float(np.median(medians)) if clear and matters else None
 
     def _causes(self, outside: set[str], specimen: _Specimen) -> list[str]:
         """What is worth telling, without what follows from something else."""
@@ -182,9 +177,10 @@ def _describe(key: str, value: float, usual: float) -> str:
             f"{usual:.0%} in the calibration"
         )
     if key == "texture_px":
+        power, grain = ("higher", "coarser") if ratio > 1 else ("lower", "finer")
         return (
-            f"seem to have a {'higher' if ratio > 1 else 'lower'} magnification (scale) than the "
-            f"calibration's, or another surface: their texture is {'coarser' if ratio > 1 else 'finer'}"
+            f"have a {grain} texture than the calibration's, which points to a {power} "
+            "magnification (another scale) or to another surface"
         )
     causes = (
         "sharpening, more contrast or noise, or a lower magnification"

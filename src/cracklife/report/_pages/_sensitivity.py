@@ -1,0 +1,25 @@
+"""The report of a sensitivity."""
+
+from cracklife.life._sensitivity import Sensitivity
+from cracklife.report._page import Page, Section, page_of, plotted
+
+
+@page_of(Sensitivity)
+def page(result: Sensitivity) -> Page:
+    """What each change does to S and to the life."""
+    batch, changes = result.measurement, result.changes
+    text = (
+        "Each view was changed in software and measured again. Keep steady whatever moves S "
+        "most, between the calibration and every later specimen."
+    )
+    plots = [plotted(result, "The mean S of all views after each change.")]
+    if "life_ratio" in changes and changes["life_ratio"].notna().any():
+        caption = "The life that the calibration would predict from the changed views."
+        plots.append(plotted(result, caption, "life"))
+    sections = [Section("Changes", text, plots, changes)]
+    if len(batch.specimens) > 1:
+        sections.append(Section("By specimen", table=result.specimens))
+    if len(batch.failed):
+        sections.append(Section("Files left out", table=batch.failed[["file", "reason"]]))
+    inputs = {"Recipe": str(batch.recipe), "Region": batch.roi, "Views": len(batch.views)}
+    return Page("Sensitivity to the imaging", result.summary(), sections, result.warnings, inputs)
