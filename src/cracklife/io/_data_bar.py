@@ -182,5 +182,6 @@ def _rule_above(gray: NDArray[np.uint8], line: int) -> int:
             (np.abs(r - levels) <= tolerance).mean(axis=1) for r in (rows[:-1], rows[-1])
         )
         ruled |= (own >= 0.85) & (picture < own - 0.4)
-    ends = np.flatnonzero(np.median(np.abs(np.diff(rows, axis=0)), axis=1)[: np.argmin(ruled)] > 8)
+    changes = np.median(np.abs(np.diff(rows, axis=0)), axis=1)[: np.argmin(ruled)]
+    ends = np.flatnonzero(changes > max(2, 0.25 * changes.max(initial=0)))
     return int(ends[-1]) + 1 if ends.size else 0

@@ -46,13 +46,17 @@ def find_depth(
     needed = int(samples.max()).bit_length()
     if stated and needed <= stated:
         return stated, False
-    bits = next((bits for bits in _CAMERA_BITS if bits >= max(needed, at_least)), None)
-    if bits and bits < 16:
+    own = next((bits for bits in _CAMERA_BITS if bits >= needed), None)
+    if own is None:
+        return None, False
+    bits = max(own, at_least)
+    if own < 16:
+        evidence = "its values" if bits == own else "other views of its specimen"
         warn(
-            f"It was read as {bits}-bit data, as its values suggest, and scaled to the full "
-            "range. If the camera fills more bits, give them with --bit-depth."
+            f"It was taken for {bits}-bit data, as {evidence} suggest, and scaled accordingly. "
+            "If the camera fills another number of bits, give --bit-depth."
         )
-    return bits, bits is not None
+    return bits, True
 
 
 def full_range(samples: NDArray[Any], bits: int | None) -> NDArray[Any]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from cracklife.errors import FileError
+from cracklife.errors import FileError, InputError
 
 MAX_MEGAPIXELS = 500.0
 
@@ -52,7 +52,7 @@ def check_size(width: int, height: int, max_megapixels: float) -> None:
 def check_page(page: int, pages: int) -> None:
     """Refuse a page that the file does not have."""
     if page > pages:
-        raise FileError(f"It has {pages} page(s), so no page {page}. Change --page.")
+        raise InputError(f"It has {pages} page(s), so no page {page}. Change --page.")
 
 
 def damaged(cause: object) -> FileError:

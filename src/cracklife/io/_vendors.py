@@ -10,10 +10,8 @@ from typing import Any
 from cracklife._warn import warn
 from cracklife.io._raster import Stated
 
-_MICROMETRES = {
-    **{"pm": 1e-6, "å": 1e-4, "nm": 1e-3, "um": 1.0, "μm": 1.0, "\\u00b5m": 1.0},
-    **{"micron": 1.0, "microns": 1.0, "micrometer": 1.0, "mm": 1e3, "cm": 1e4, "m": 1e6},
-}
+_MICROMETRES = {"pm": 1e-6, "å": 1e-4, "nm": 1e-3, "mm": 1e3, "cm": 1e4, "m": 1e6}
+_MICROMETRES |= dict.fromkeys(("um", "μm", "\\u00b5m", "micron", "microns", "micrometer"), 1.0)
 _INCH_UM = 25400.0
 _FINEST_PRINT_UM = _INCH_UM / 10_000  # printers and scanners stop at 9600 dpi
 _SIDECAR_BYTES = 2**20
