@@ -7,3 +7,4 @@ from ._load import load_curve as load_curve
 from ._piecewise import PiecewiseCurve as PiecewiseCurve
 from ._strain_life import StrainLifeCurve as StrainLifeCurve
 from ._strain_material import EsdConstants as EsdConstants
+from ._tabulated import TabulatedCurve as TabulatedCurve

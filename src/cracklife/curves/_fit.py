@@ -13,6 +13,7 @@ from cracklife.curves._kim_zhang_fit import fit_kim_zhang
 from cracklife.curves._load import MODELS
 from cracklife.curves._piecewise import fit_piecewise
 from cracklife.curves._sn import SNCurve
+from cracklife.curves._tabulated import fit_tabulated
 from cracklife.curves._tests import read_tests
 from cracklife.errors import FitError, InputError
 
@@ -25,6 +26,7 @@ _METHODS = {
     "piecewise": ("least-squares",),
     "kim-zhang": ("least-squares", "differences"),
     "strain-life": ("likelihood",),
+    "tabulated": ("means",),
 }
 
 
@@ -47,7 +49,7 @@ def fit_curve(
     Parameters
     ----------
     model
-        ``basquin``, ``piecewise``, ``kim-zhang`` or ``strain-life``.
+        ``basquin``, ``piecewise``, ``kim-zhang``, ``strain-life`` or ``tabulated``.
     quantity, measure
         ``stress`` or ``strain``; ``amplitude``, ``range`` or ``peak``. Left out, they are read
         from the column's header and unit. Failing that, the quantity follows from the size of
@@ -110,6 +112,8 @@ def fit_curve(
                 f"A test ran at {tests.level.max():g}, beyond the ultimate strength of "
                 f"{ultimate:g}. Check --ultimate and its unit."
             )
+        elif model == "tabulated":
+            curve = fit_tabulated(tests, **meaning)
         elif model == "piecewise":
             curve = fit_piecewise(tests, below_knee or "original", **meaning)
         else:

@@ -10,7 +10,7 @@ import numpy as np
 from cracklife._checks import number
 from cracklife._warn import warn
 from cracklife.curves._kim_zhang import FIRST_CYCLE, KimZhangCurve, kim_zhang_life
-from cracklife.curves._likelihood import EXACT, fit_log_life
+from cracklife.curves._likelihood import fit_log_life
 from cracklife.curves._tests import FatigueTests
 from cracklife.errors import FitError, InputError
 
@@ -85,14 +85,12 @@ def fit_kim_zhang(
     failures = tests.failures()
     if np.polyfit(np.log(failures.level), np.log(failures.cycles), 1)[0] >= 0:
         raise FitError("The lives do not fall as the stress rises. Check the columns.")
-    result = None
+    result, scatter = None, None
     if points:
         if len(failures) < len(tests):
             warn("The method of differences leaves run-outs out; the default method uses them.")
         tests = failures
         log_rate, beta = _differences(tests, ultimate, points // 2)
-        life = kim_zhang_life(tests.level / ultimate, log_rate, beta)
-        scatter: float | None = float(np.sqrt(np.mean(np.log10(tests.cycles / life) ** 2)))
     else:
         result, scatter = fit_log_life(
             tests,
@@ -103,15 +101,16 @@ def fit_kim_zhang(
     log_alpha = log_rate - beta * np.log10(ultimate)
     if abs(log_alpha) > 300:
         raise FitError("alpha is too small to hold in this unit of stress. Give stresses in MPa.")
-    return KimZhangCurve(
+    curve = KimZhangCurve(
         10**log_alpha,
         beta,
         ultimate=ultimate,
-        scatter=scatter if scatter and scatter > EXACT else None,
+        scatter=scatter,
         tests=tests,
         lmfit_result=result,
         **meaning,
     )
+    return curve._scattered(tests) if points else curve
 
 
 def _start(tests: FatigueTests, ultimate: float) -> dict[str, float]:

@@ -8,11 +8,16 @@ from cracklife.curves._basquin import BasquinCurve
 from cracklife.curves._curve import Curve
 from cracklife.curves._kim_zhang import KimZhangCurve
 from cracklife.curves._piecewise import PiecewiseCurve
+from cracklife.curves._strain_life import StrainLifeCurve
+from cracklife.curves._tabulated import TabulatedCurve
 from cracklife.errors import InputError
 from cracklife.io._output import PathLike
 from cracklife.io._saved import load_json
 
-MODELS = ("basquin", "piecewise", "kim-zhang", "strain-life")
+MODELS: dict[str, type[Curve]] = {
+    cls.model: cls
+    for cls in (BasquinCurve, PiecewiseCurve, KimZhangCurve, StrainLifeCurve, TabulatedCurve)
+}
 
 
 def load_curve(source: PathLike | Curve) -> Curve:
@@ -31,9 +36,4 @@ def load_curve(source: PathLike | Curve) -> Curve:
 
 def _build(content: dict[str, Any]) -> Curve:
     model = choice("model", content["model"], MODELS)
-    if model == "strain-life":
-        from cracklife.curves._strain_life import StrainLifeCurve
-
-        return StrainLifeCurve._from_content(content)
-    classes = {cls.model: cls for cls in (BasquinCurve, PiecewiseCurve, KimZhangCurve)}
-    return classes[model]._from_content(content)
+    return MODELS[model]._from_content(content)

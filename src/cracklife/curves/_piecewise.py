@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from cracklife._checks import choice
 from cracklife._warn import warn
-from cracklife.curves._likelihood import EXACT, Floats
+from cracklife.curves._likelihood import Floats
 from cracklife.curves._sn import SNCurve
 from cracklife.curves._tests import FatigueTests
 from cracklife.errors import FitError, InputError
@@ -124,7 +124,7 @@ class PiecewiseCurve(SNCurve):
 
 
 def fit_piecewise(tests: FatigueTests, below_knee: str, **meaning: Any) -> PiecewiseCurve:
-    """Fit log level on log reversals up to 1e3 and up to 1e6 cycles; longer tests give the limit."""
+    """Fit log level on log reversals to 1e3 and to 1e6 cycles; longer tests give the limit."""
     tests.failures()
     beyond = tests.cycles > _HIGH_CYCLE_END
     finite = ~beyond & ~tests.runout
@@ -152,11 +152,9 @@ def fit_piecewise(tests: FatigueTests, below_knee: str, **meaning: Any) -> Piece
         b_low=b_low,
         endurance_limit=limit,
         below_knee=below_knee,
-        tests=tests,
         **meaning,
     )
-    scatter = float(np.sqrt(np.mean(curve._residuals(tests)[1] ** 2)))
-    return replace(curve, scatter=scatter if scatter > EXACT else None)
+    return curve._scattered(tests)
 
 
 def _subset(tests: FatigueTests, chosen: NDArray[np.bool_]) -> FatigueTests:

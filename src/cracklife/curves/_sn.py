@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from cracklife._checks import choice, number
 from cracklife._result import figure
 from cracklife.curves._curve import Curve
-from cracklife.curves._likelihood import Floats, covariance
+from cracklife.curves._likelihood import EXACT, Floats, covariance
 from cracklife.curves._tests import MEASURES, QUANTITIES, FatigueTests
 from cracklife.errors import InputError
 
@@ -83,6 +83,11 @@ class SNCurve(Curve):
     def _residuals(self, tests: FatigueTests) -> tuple[FatigueTests, Floats]:
         """The tests that the scatter rests on, and their distance in log10 life from the median."""
         return tests, np.log10(tests.cycles / self.life(tests.level))
+
+    def _scattered(self, tests: FatigueTests) -> Self:
+        """The curve with these tests, and their root-mean-square residual as its scatter."""
+        scatter = float(np.sqrt(np.mean(self._residuals(tests)[1] ** 2)))
+        return replace(self, tests=tests, scatter=scatter if scatter > EXACT else None)
 
     @cached_property
     def _uncertainty(self) -> tuple[float, Floats, int] | None:

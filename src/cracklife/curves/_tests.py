@@ -65,7 +65,7 @@ def read_tests(
     measure = measure and choice("measure", measure, MEASURES)
     table = read_table(source)
     role = _level_role(table, quantity)
-    table = table.expect(role, CYCLES)
+    table = table.expect(role, CYCLES, runouts=True)
     runout = table.runouts()
     level, cycles = table.numbers(role), table.numbers(CYCLES)
     table.require(role, level > 0, "must be above 0")

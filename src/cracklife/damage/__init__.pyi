@@ -1,6 +1,12 @@
+from ._assess import assess_damage as assess_damage
+from ._assessment import Assessment as Assessment
 from ._calibration import Calibration as Calibration
 from ._calibration import load_calibration as load_calibration
 from ._rule import Rule as Rule
+from ._rule_fit import RuleComparison as RuleComparison
+from ._rule_fit import RuleScore as RuleScore
+from ._rule_fit import compare_rules as compare_rules
+from ._rule_fit import fit_rule as fit_rule
 from ._rules import make_rule as make_rule
 from ._spectrum import Spectrum as Spectrum
 from ._spectrum import spectrum_of as spectrum_of

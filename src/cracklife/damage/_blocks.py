@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -69,11 +68,6 @@ def levels_for(curve: Curve, table: Table, role: Role) -> Floats:
         rule = "is too large for a plain strain; for percent, put [%] in the header"
         table.require(role, level <= LARGEST_STRAIN, rule)
     return level * (2 if measure == "amplitude" else 0.5) if convertible else level
-
-
-def closed(blocks: Spectrum) -> Spectrum:
-    """The blocks with an open last row given one cycle, so that rules take note of its level."""
-    return replace(blocks, count=np.nan_to_num(blocks.count, nan=1.0))
 
 
 def _table(source: BlockSource) -> Table:

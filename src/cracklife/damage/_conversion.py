@@ -50,7 +50,8 @@ class Conversion:
             _check_correctable(curve)
         known = {"ultimate": getattr(curve, "ultimate", None), "sigma_f": _sigma_f(curve), **given}
         used = {name: value for name in needed if (value := known.get(name)) is not None}
-        ultimate = known["ultimate"] if curve.quantity == "stress" else None
+        stresses = curve.quantity == "stress" or getattr(curve, "modulus", None)
+        ultimate = known["ultimate"] if stresses else None
         return cls(curve, correction or None, used, ultimate)
 
     def check_peaks(self, peak: Floats) -> None:

@@ -42,6 +42,8 @@ class Spectrum:
         Stresses where ``in_stress``; else strains, as the curve gives no stresses.
     start
         The sample at which a cycle starts, or the number of a block.
+    duration_s, samples
+        Of one pass of a history; the duration is ``None`` without a time base.
     """
 
     curve: Curve
@@ -54,6 +56,7 @@ class Spectrum:
     start: NDArray[np.int64]
     in_stress: bool
     duration_s: float | None = None
+    samples: int = 1
 
     @property
     def shares(self) -> Floats:
@@ -188,8 +191,9 @@ def counted(
     if mean is None or peak is None:
         mean = (history.values[cycles.start] + history.values[cycles.end]) / 2
         peak = mean + level
+    conversion.check_peaks(peak)
     rows = level, life, cycles.count, level, mean, peak, cycles.start
-    return Spectrum(curve, *rows, in_stress, history.duration_s)
+    return Spectrum(curve, *rows, in_stress, history.duration_s, len(history.values))
 
 
 def counted_in_parts(
@@ -202,4 +206,4 @@ def counted_in_parts(
             check_strain(curve, cycles)
         check_unit(curve, cycles.unit)
         part = of_cycles(conversion, cycles.amplitude, cycles.mean, cycles.count, cycles.start)
-        yield replace(part, duration_s=cycles.duration_s)
+        yield replace(part, duration_s=cycles.duration_s, samples=cycles.samples)

@@ -33,6 +33,7 @@ class Tally:
         self._by_place = np.zeros((2, _PLACES))
         self._by_level = np.zeros((2, 2 * _DECADES * _CLASSES_PER_DECADE))
         self._place_shift = 0
+        self._samples = 1
         self._outside = 0.0
         self._in_tension = 0.0
         self._corrected = corrected
@@ -50,7 +51,7 @@ class Tally:
 
     def add(self, part: Spectrum) -> None:
         """Take in more rows, in any order."""
-        self.duration_s = part.duration_s
+        self.duration_s, self._samples = part.duration_s, part.samples
         if not len(part.level):
             return
         shares = part.shares
@@ -74,6 +75,11 @@ class Tally:
         """Cycles and damage of consecutive stretches of the load."""
         cycles, damage = self._by_place[:, self._by_place[0] > 0]
         return cycles, damage
+
+    def place_of(self, cycles: float) -> float:
+        """The share of the history's samples that have passed after this many of its cycles."""
+        place = np.searchsorted(np.cumsum(self._by_place[0]), cycles)
+        return min(float(place << self._place_shift) / self._samples, 1.0)
 
     def by_level(self) -> tuple[Floats, Floats, Floats, Floats]:
         """Lower edge, upper edge, cycles and damage of the classes of level that hold cycles."""

@@ -1,0 +1,245 @@
+"""The damage that a history or a list of blocks does, and the life under it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cracklife._checks import number
+from cracklife._warn import collect, warn
+from cracklife.curves._load import load_curve
+from cracklife.curves._strain_life import StrainLifeCurve
+from cracklife.damage._assessment import Assessment, Outcome
+from cracklife.damage._blocks import BlockSource, read_blocks
+from cracklife.damage._conversion import Conversion, named_constants
+from cracklife.damage._rule import Rule
+from cracklife.damage._rules import CrackArea, Miner, make_rule
+from cracklife.damage._sequence import Course, Steps, run_to_failure
+from cracklife.damage._spectrum import Spectrum, counted, counted_in_parts
+from cracklife.damage._tally import Tally
+from cracklife.damage._traces import trace_of, trace_to_failure, used_shares
+from cracklife.errors import InputError
+from cracklife.io._history import History, HistorySource, read_history, stream_history
+
+if TYPE_CHECKING:
+    from cracklife.curves._curve import Curve
+    from cracklife.damage._calibration import Calibration
+    from cracklife.io._output import PathLike
+
+
+def assess_damage(
+    curve: Curve | PathLike,
+    *,
+    history: HistorySource | Iterator[History] | None = None,
+    blocks: BlockSource | None = None,
+    rule: str | Rule = "miner",
+    constants: Mapping[str, Any] | None = None,
+    calibration: Calibration | PathLike | None = None,
+    consumed: float = 0.0,
+    past_level: float | None = None,
+    mean_stress: str | None = None,
+    model: str | None = None,
+    kt: float | None = None,
+    gate: float = 0.0,
+) -> Assessment:
+    """The damage of a load on a curve, and the life under it.
+
+    Parameters
+    ----------
+    history
+        Samples, a file, or a `History`; it is counted as one pass of a history that repeats.
+        Under Miner's rule a file is streamed, as is an iterator of consecutive `History` pieces.
+    blocks
+        A table with ``level`` and ``cycles`` (and perhaps ``mean``), or pairs of the two. Levels
+        are in the curve's convention. Empty cycles in the last row ask for those remaining.
+    rule, constants, calibration
+        As in `make_rule`. ``constants`` also holds those of the mean-stress correction.
+    consumed, past_level
+        The share of life used before this load, and the level at which it was.
+    mean_stress
+        A correction of `equivalent_amplitude`, for a fully reversed stress curve.
+    model, kt
+        As in `strain_cycles`, for a strain-life curve.
+    gate
+        Cycles of a range below this, in the unit of the history, are left out.
+
+    Examples
+    --------
+    >>> assess_damage("petg", blocks=[(45, 10_000), (30, None)], rule="kim-zhang").remaining_cycles
+
+    References
+    ----------
+    Fatemi and Yang, "Cumulative fatigue damage and life prediction theories", Int. J. Fatigue 20
+    (1998) 9.
+    """
+    if (history is None) == (blocks is None):
+        raise InputError("Give one load: either --history or --blocks.")
+    consumed = number("consumed", consumed, at_least=0, below=1)
+    with collect() as notes:
+        conversion = Conversion.of(load_curve(curve), mean_stress, constants)
+        rule = make_rule(rule, constants, calibration)
+        _refuse_unused(conversion, rule, constants, calibration, consumed, past_level)
+        if blocks is None:
+            strain = {"model": model, "kt": kt}
+            result = _of_history(conversion, history, rule, consumed, past_level, gate, strain)
+        elif model not in (None, "coffin-manson") or kt is not None or gate:
+            raise InputError("--model, --kt and --gate act on a history. Drop them for blocks.")
+        else:
+            load = read_blocks(conversion, blocks)
+            result = _of_blocks(conversion, load, rule, consumed, past_level)
+    return replace(result, warnings=tuple(notes))
+
+
+def _refuse_unused(
+    conversion: Conversion,
+    rule: Rule,
+    constants: Mapping[str, Any] | None,
+    calibration: object,
+    consumed: float,
+    past_level: float | None,
+) -> None:
+    if calibration is not None and not isinstance(rule, CrackArea):
+        raise InputError("--calibration belongs to --rule crack-area. Add that, or leave it out.")
+    checked = conversion.ultimate is not None or "ultimate" in rule.constants
+    if "ultimate" in named_constants(constants) and not checked:
+        raise InputError("ultimate has no use on a curve that gives no stresses. Leave it out.")
+    if past_level is not None and not consumed:
+        raise InputError("--past-level is the level at which --consumed was used. Give both.")
+    if past_level is not None and not rule.needs_past_level:
+        warn(f"Under the {rule.name} rule, the past level makes no difference.")
+
+
+def _of_history(
+    conversion: Conversion,
+    history: Any,
+    rule: Rule,
+    consumed: float,
+    past_level: float | None,
+    gate: float,
+    strain: dict[str, Any],
+) -> Assessment:
+    tally = Tally(conversion)
+    needs_path = strain["kt"] is not None or strain["model"] is not None
+    if isinstance(conversion.curve, StrainLifeCurve):  # local stresses need the whole history
+        plain_model = strain["model"] in (None, "coffin-manson")
+        needs_path = strain["kt"] is not None or not plain_model or bool(conversion.ultimate)
+    if isinstance(rule, Miner) and not needs_path:
+        pieces = history if isinstance(history, Iterator) else stream_history(history)
+        for part in counted_in_parts(conversion, pieces, gate):
+            tally.add(part)
+        tally.review()
+        cycles, damage = tally.by_place()
+        with np.errstate(divide="ignore", over="ignore"):
+            steps = Steps.linear(cycles / damage, cycles)
+        state = math.log(consumed) if consumed else -math.inf
+    else:
+        whole = _joined(history) if isinstance(history, Iterator) else read_history(history)
+        load = counted(conversion, whole, gate=gate, **strain)
+        tally.add(load)
+        tally.review()
+        steps, state = rule._start(load, consumed, past_level)
+
+    course, per_pass = run_to_failure(steps, state), float(steps.count.sum())
+    hours = None
+    if tally.duration_s is not None:
+        # Within the first pass, it matters where the damage lies.
+        passes = course.repeats if course.passes else tally.place_of(course.cycles)
+        hours = passes * tally.duration_s / 3600
+    return Assessment(
+        damage=consumed + (1 - consumed) / course.repeats if course.repeats else 1.0,
+        repeats_to_failure=course.repeats,
+        remaining_cycles=max(course.cycles - per_pass, 0.0),
+        cycles_to_failure=course.cycles,
+        hours_to_failure=hours,
+        outcome=_outcome(course),
+        miner_damage=tally.damage,
+        extrapolated_share=tally.extrapolated_share,
+        cycles_per_pass=per_pass,
+        consumed=consumed,
+        rule=rule,
+        curve=conversion.curve,
+        _tally=tally,
+        _to_failure=trace_to_failure(steps, state, course, own_level=False),
+        _first_pass=trace_of(steps, state, 1, own_level=False),
+    )
+
+
+def _of_blocks(
+    conversion: Conversion, load: Spectrum, rule: Rule, consumed: float, past_level: float | None
+) -> Assessment:
+    start = partial(rule._start, consumed=consumed, past_level=past_level)
+    is_open = bool(np.isnan(load.count[-1]))
+    given = load.rows(slice(len(load.count) - is_open))
+    per_pass = float(given.count.sum())
+    # One cycle in an open row lets the rule take note of its level.
+    steps, state = start(replace(load, count=np.nan_to_num(load.count, nan=1.0)))
+    before, after = used_shares(steps, state, consumed)
+    if is_open:
+        with collect(silent=True):
+            course = run_to_failure(*start(given))
+        remaining = float((1 - before[-1]) * steps.life[-1]) if before[-1] < 1 else 0.0
+        damage, after[-1] = before[-1], max(before[-1], math.isfinite(remaining))
+        count = np.append(given.count, remaining)
+        whole = run_to_failure(replace(steps, count=np.append(given.count, 0.0)), state)
+        broke = whole.passes == 0
+        cycles = whole.cycles if broke else per_pass + remaining
+        outcome: Outcome = "survives" if remaining else "fails on the change"
+        outcome = _outcome(whole) if broke else outcome
+        drawn = np.append(given.count, remaining if 0 < remaining < math.inf else 1.0)
+        trace = to_failure = trace_of(replace(steps, count=drawn), state, 1, own_level=True)
+    else:
+        course = run_to_failure(steps, state)
+        count, damage, cycles, outcome = load.count, after[-1], course.cycles, _outcome(course)
+        remaining = max(cycles - per_pass, 0.0)
+        trace = trace_of(steps, state, 1, own_level=True)
+        to_failure = trace_to_failure(steps, state, course, own_level=True)
+
+    tally = Tally(conversion)
+    tally.add(replace(load, count=np.nan_to_num(count, posinf=1.0)))
+    tally.review()
+    table = {"level": load.level, "cycles": count, "life": load.life}
+    return Assessment(
+        damage=float(damage),
+        repeats_to_failure=course.repeats,
+        remaining_cycles=remaining,
+        cycles_to_failure=cycles,
+        hours_to_failure=None,
+        outcome=outcome,
+        miner_damage=given.damage,
+        extrapolated_share=tally.extrapolated_share,
+        cycles_per_pass=per_pass,
+        consumed=consumed,
+        rule=rule,
+        curve=conversion.curve,
+        _tally=tally,
+        _to_failure=to_failure,
+        _first_pass=trace,
+        _blocks={**table, "used_before": before, "used_after": after},
+        _open_level=float(load.level[-1]) if is_open else None,
+    )
+
+
+def _outcome(course: Course) -> Outcome:
+    if math.isinf(course.repeats):
+        return "no damage"
+    if course.passes:
+        return "survives"
+    return "fails" if course.part else "fails on the change"
+
+
+def _joined(pieces: Iterator[History]) -> History:
+    parts = list(pieces)
+    if not parts:
+        raise InputError("The history holds no samples. Give at least one piece.")
+    seconds = [part.duration_s for part in parts if part.duration_s is not None]
+    return replace(
+        parts[0],
+        values=np.concatenate([part.values for part in parts]),
+        time=None,
+        duration_s=sum(seconds) if len(seconds) == len(parts) else None,
+    )

@@ -1,0 +1,97 @@
+"""What a load does to a part."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+from cracklife._result import Result, figure
+from cracklife.curves._curve import Curve
+from cracklife.curves._likelihood import Floats
+from cracklife.damage._rule import Rule
+from cracklife.damage._tally import Tally
+from cracklife.damage._traces import Trace
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Outcome = Literal["survives", "fails", "fails on the change", "no damage"]
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment(Result):
+    """The damage of one pass of a load, and the life under it. Unbounded values are ``inf``.
+
+    Attributes
+    ----------
+    damage
+        The share of life used after one pass, ``consumed`` included; 1 or more is failure. Under
+        Miner's rule it is Miner's sum. Under a sequence rule it is the share at the level of the
+        last block, or for a history ``consumed + (1 − consumed)/repeats_to_failure``.
+    repeats_to_failure
+        Passes until failure, the first included. An open last block is no part of a pass.
+    remaining_cycles
+        Cycles left after one pass: at the level of an open last block, else as the load repeats.
+    cycles_to_failure, hours_to_failure
+        From the start of the load. Hours are ``None`` without a time base.
+    outcome
+        Of the first pass. It "fails on the change" where the share used at one level already
+        exceeds the whole life at the next.
+    miner_damage
+        Miner's sum of one pass, whatever the rule.
+    extrapolated_share
+        The share of Miner's sum from outside the levels that the curve was fitted on.
+    """
+
+    damage: float
+    repeats_to_failure: float
+    remaining_cycles: float
+    cycles_to_failure: float
+    hours_to_failure: float | None
+    outcome: Outcome
+    miner_damage: float
+    extrapolated_share: float
+    cycles_per_pass: float
+    consumed: float
+    rule: Rule
+    curve: Curve = field(repr=False)
+    _tally: Tally = field(repr=False)
+    _to_failure: Trace = field(repr=False)
+    _first_pass: Trace = field(repr=False)
+    _blocks: dict[str, Floats] | None = field(default=None, repr=False)
+    _open_level: float | None = field(default=None, repr=False)
+    warnings: tuple[str, ...] = ()
+
+    def summary(self) -> str:
+        under = f"under the {self.rule.name} rule"
+        start = f", starting from {figure(self.consumed, 3)}" if self.consumed else ""
+        damage = f"Damage {under}: {figure(self.damage, 4)}{start}"
+        after = f"after {figure(self.cycles_to_failure, 4)} cycles"
+        if self.outcome == "fails on the change":
+            return f"The part fails on the change of level, {after}: nothing remains.\n{damage}."
+        if self._open_level is not None and self.outcome != "fails":
+            return (
+                f"Remaining at a {self.curve.level_name} of {self._open_level:g}: "
+                f"{figure(self.remaining_cycles, 4)} cycles.\n{damage}."
+            )
+        if self.outcome == "no damage":
+            return f"The load does no damage {under}: the life is unbounded."
+        hours = self.hours_to_failure
+        time = "" if hours is None else f", {figure(hours, 4)} hours"
+        per_pass = f"{damage}, after one pass of {figure(self.cycles_per_pass)} cycles."
+        if self.outcome == "fails":
+            return f"The part fails within the first pass, {after}{time}.\n{per_pass}"
+        return (
+            f"Failure after {figure(self.repeats_to_failure, 4)} repeats of the load: "
+            f"{figure(self.cycles_to_failure, 4)} cycles{time}.\n{per_pass}"
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each block; for a history, for each class of level."""
+        import pandas as pd
+
+        if self._blocks is not None:
+            return pd.DataFrame(self._blocks)
+        names = ("level_from", "level_to", "cycles", "miner_damage")
+        frame = pd.DataFrame(dict(zip(names, self._tally.by_level(), strict=True)))
+        return frame[::-1].reset_index(drop=True)
