@@ -2,20 +2,33 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from typing import Literal
 
-_GREEK = str.maketrans({"σ": "sigma ", "ε": "epsilon ", "ϵ": "epsilon ", "δ": "delta ", "τ": "tau"})
-_BRACKETED = re.compile(r"(.*?)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\]|\{([^{}]*)\})\s*", re.DOTALL)
+from cracklife.errors import FileError
+from cracklife.io._cells import normal
+from cracklife.io._units import is_unit
+
+BY_NAME, BY_ALIAS, WEAKLY = range(3)
+
+_SYMBOLS = str.maketrans({"σ": "sigma ", "ε": "epsilon ", "δ": "delta ", "τ": "tau ", "°": "o"})
+_BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
 _BARE_UNIT = re.compile(
-    r"(?:^|[\s_,/]+(?:in[\s_]+)?|(?=%))"
-    r"([kmg]pa|[kp]si|n/mm\^?2|mn/m\^?2|kn|kgf|lbf|%|‰|pct|percent|(?:micro|milli)[ _-]?strains?"
-    r"|[μu](?:ε|e|strain|m/m)|mm/mm|mm/m|m/m|in/in)$",
+    r"(?<![^\W_])(?:in[ _])?([kmg]pa|[kp]si|n/mm\^?2|mn/m\^?2|kn|kgf|lbf|pct|percent|mm/mm?|m/m"
+    r"|in/in|(?:micro|milli)[ _-]?strains?|[μu](?:ε|e|strain|m/m))(?![^\W_])"
+    r"|(?<!\d)(?<!\d )(?:\bin )?([%‰])|(?:(?<=load)|(?<=force))[ _,/]+(n)$",
     re.IGNORECASE,
 )
-# Words that change the meaning of no column.
-_FILLERS = ("of", "the", "in", "value", "values", "measured", "applied", "test", "exp")
+_FACTOR = re.compile(
+    r"(?:[x×*/·]\s*|(?<![\w=.]))(?:10\s*(?:\^|\*\*)\s*([-+]?\d\d?)|10?e([-+]?\d\d?)|1((?:,?000)+))"
+    r"(?![\d.])",
+    re.IGNORECASE,
+)
+# Words that change the meaning of no column, and words that do so even in brackets.
+_FILLERS = ("of", "the", "in", "value", "values", "measured", "applied", "exp", "experimental")
+_OTHER_THINGS = {"mean", "min", "minimum", "plastic", "elastic", "ratio", "predicted", "sd", "std"}
 
 
 @dataclass(frozen=True)
@@ -39,13 +52,19 @@ class Role:
     qualifiers: tuple[str, ...] = ()
 
 
+def listed(text: str) -> tuple[str, ...]:
+    """The names in a comma-separated list."""
+    return tuple(name.strip() for name in text.split(","))
+
+
 def words(text: str) -> list[str]:
     """The words and numbers of a name, in lower case and without accents."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text.replace("∆", "Δ"))
-    letters = unicodedata.normalize("NFKD", spaced).casefold().translate(_GREEK)
+    letters = unicodedata.normalize("NFKD", spaced).casefold().translate(_SYMBOLS)
     return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
 
 
+@lru_cache(maxsize=4096)
 def key(text: str) -> str:
     """A name without case, accents, spaces and punctuation."""
     return "".join(words(text))
@@ -53,30 +72,41 @@ def key(text: str) -> str:
 
 def split_unit(header: str) -> tuple[str, str | None]:
     """The name and the unit in headers such as "Stress [MPa]", "strain_pct" and "Load / kN"."""
-    text = header.strip()
-    if found := _BRACKETED.fullmatch(text):
-        return found[1], "".join(filter(None, found.groups()[1:])).strip() or None
-    text = unicodedata.normalize("NFKC", text)
-    if found := _BARE_UNIT.search(text):
-        return text[: found.start()].strip() or text, found[1]
+    text = normal(header)
+    brackets = [(found, found[0][1:-1].strip()) for found in _BRACKETS.finditer(text)]
+    for found, unit in reversed(brackets):
+        if is_unit(unit):
+            return _without(text, found), unit
+    if bare := _BARE_UNIT.search(text):
+        return _without(text, bare), bare[bare.lastindex or 0]
+    if brackets and brackets[-1][0].end() == len(text):
+        return _without(text, brackets[-1][0]), brackets[-1][1] or None
     name, slash, unit = text.rpartition(" / ")
-    return (name, unit) if slash and not unit.isdigit() else (text, None)
+    return (name, unit) if slash and is_unit(unit) else (text, None)
 
 
-@cache
+def _without(text: str, found: re.Match[str]) -> str:
+    return f"{text[: found.start()].rstrip()} {text[found.end() :]}".strip(" _,/") or text
+
+
+def power_of_ten(header: str) -> int:
+    """The exponent of a factor in a header, as in "Cycles ×10³". 0 if there is none."""
+    found = _FACTOR.search(normal(header))
+    return int(found[1] or found[2] or found[3].count("0")) if found else 0
+
+
+@lru_cache(maxsize=4096)
 def fit(role: Role, header: str) -> int | None:
-    """How well a header fits: 0 by the role's name, 1 by an alias, 2 weakly, else ``None``."""
-    name, unit = split_unit(header)
-    ranks = {key(alias): 2 for alias in role.weak} | {key(alias): 1 for alias in role.aliases}
-    ranks[key(role.name)] = 0
-    if key(header) in ranks:
-        return ranks[key(header)]
-    # What stands in brackets may be part of the name, as in "Stress (mean)" and "Strain (plastic)".
-    if unit and key(unit) in _NO_UNITS:
-        name = header
-    name = re.sub(SCALE, " ", name)
+    """How well a header fits a role: `BY_NAME`, `BY_ALIAS`, `WEAKLY` or ``None``."""
+    ranks = dict.fromkeys(map(key, role.weak), WEAKLY)
+    ranks |= dict.fromkeys(map(key, role.aliases), BY_ALIAS) | {key(role.name): BY_NAME}
     spare = {key(word) for word in (*_FILLERS, *role.qualifiers)}
-    for text in (name, split_unit(name)[0] if name != header else name):
+    plain = re.sub(r"/\s*2\b", " ", _FACTOR.sub(" ", normal(header)))
+    name = split_unit(plain)[0]
+    spellings = [header, plain, name, _BRACKETS.sub(" ", name)]
+    for text in spellings:
+        if (set(words(plain)) - set(words(text))) & (_OTHER_THINGS - spare):
+            continue
         if key(text) in ranks:
             return ranks[key(text)]
         if rank := _compound(words(text), ranks, spare):
@@ -84,18 +114,41 @@ def fit(role: Role, header: str) -> int | None:
     return None
 
 
-_NO_UNITS = {"mean", "min", "minimum", "plastic", "elastic", "ratio", "predicted", "sd", "std"}
-# A factor in a header, as in "Cycles ×10^3".
-SCALE = r"(?:[x×*/·]\s*|\b)(?:10\s*(?:\^|\*\*)\s*[-−+]?\d+|10[⁻]?[²³⁴⁵⁶⁷⁸⁹]|1[eE][-+]?\d+|1,?000+)"
-
-
 def _compound(parts: list[str], ranks: dict[str, int], spare: set[str]) -> int | None:
     """The rank of words that are all names or spare words: that of the weakest name among them."""
-    best = {0: 0}
+    reached: dict[int, set[int]] = {0: {0}}
     for end in range(1, min(len(parts), 16) + 1):
-        for start in [start for start in best if start < end]:
+        for start in list(reached):
             piece = "".join(parts[start:end])
             if piece in ranks or piece in spare:
-                rank = max(best[start], max(ranks[piece], 1) if piece in ranks else 0)
-                best[end] = min(best.get(end) or rank, rank) or best.get(end, 0)
-    return best.get(len(parts)) or None
+                rank = max(ranks[piece], BY_ALIAS) if piece in ranks else 0
+                reached.setdefault(end, set()).update(max(rank, r) for r in reached[start])
+    return min(reached.get(len(parts), set()) - {0}, default=None)
+
+
+def pick(names: Sequence[str], wanted: str | int, option: str, label: str) -> int:
+    """The index of the column that an option names: by header, or by number from 1."""
+    text = str(wanted).strip()
+    if isinstance(wanted, str):
+        for spelling in (str.strip, key, lambda name: key(split_unit(name)[0])):
+            sought = text if spelling is str.strip else key(text)
+            found = [i for i, name in enumerate(names) if sought and spelling(name) == sought]
+            if len(found) == 1:
+                return found[0]
+            if found:
+                raise FileError(
+                    f"{label} has several columns called {text!r}: {menu(names, found)}. "
+                    f"Give {option} a number."
+                )
+    if re.fullmatch(r"[0-9]{1,9}", text) and 1 <= int(text) <= len(names):
+        return int(text) - 1
+    raise FileError(
+        f"{label} has no column {text!r}. Give {option} a name or a number from 1: {menu(names)}."
+    )
+
+
+def menu(names: Sequence[str], indices: Sequence[int] | None = None) -> str:
+    """Columns with their numbers, for a message."""
+    chosen = range(len(names)) if indices is None else indices
+    shown = [f"{i + 1} {names[i][:80]!r}" if names[i] else str(i + 1) for i in chosen[:40]]
+    return ", ".join(shown) + (f" and {len(chosen) - 40} more" if len(chosen) > 40 else "")

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import re
 import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -16,7 +18,9 @@ if TYPE_CHECKING:
 
 PathLike = str | os.PathLike[str]
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# What a spreadsheet would run, also behind apostrophes, so that taking one off restores the text.
+_FORMULA = re.compile(r"'* *[-=+@\t\r\n]")
+_FORMULA_OR_COMMENT = re.compile(r"'* *[-=+@\t\r\n#]")
 
 
 def refuse_overwrite(output: PathLike, inputs: Iterable[PathLike | None]) -> None:
@@ -34,12 +38,12 @@ def refuse_overwrite(output: PathLike, inputs: Iterable[PathLike | None]) -> Non
 def atomic(path: PathLike) -> Iterator[BinaryIO]:
     """Open a file that takes the place of ``path`` only once it is complete."""
     target = Path(path)
-    partial = target.parent / f".{secrets.token_hex(6)}.cracklife-partial"
+    draft = target.parent / f".{secrets.token_hex(6)}.cracklife-partial"
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("wb") as file:
+        with draft.open("wb") as file:
             yield file
-        partial.replace(target)
+        draft.replace(target)
     except OSError as error:
         raise FileError(
             f"Cannot write {target}: {error.strerror or error}. Check that the disk has room, "
@@ -47,7 +51,7 @@ def atomic(path: PathLike) -> Iterator[BinaryIO]:
         ) from error
     finally:
         with suppress(OSError):
-            partial.unlink()
+            draft.unlink()
 
 
 def write_text(path: PathLike, text: str) -> None:
@@ -58,16 +62,16 @@ def write_text(path: PathLike, text: str) -> None:
 
 def write_csv(path: PathLike, frame: pd.DataFrame) -> None:
     """Write a table whose text a spreadsheet shows as text, in any script."""
-    safe = frame.rename(columns=_inert)
-    for name in safe.columns:
-        if safe[name].dtype.kind not in "biuf":
-            safe[name] = safe[name].map(_inert)
+    safe = frame.rename(columns=lambda name: _inert(name, _FORMULA_OR_COMMENT))
+    for index, (_, column) in enumerate(frame.items()):
+        if column.dtype.kind not in "biufMm":
+            # A # at the start of a line would make the row a comment to our own reader.
+            unsafe = _FORMULA if index else _FORMULA_OR_COMMENT
+            safe.isetitem(index, column.astype(object).map(partial(_inert, unsafe=unsafe)))
     text = safe.to_csv(index=False, lineterminator="\n")
     # Excel reads UTF-8 only behind a byte-order mark, which plain ASCII is better without.
     write_text(path, text if text.isascii() else "\ufeff" + text)
 
 
-def _inert(cell: object) -> object:
-    if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS):
-        return "'" + cell
-    return cell
+def _inert(cell: object, unsafe: re.Pattern[str]) -> object:
+    return f"'{cell}" if isinstance(cell, str | os.PathLike) and unsafe.match(str(cell)) else cell

@@ -5,50 +5,47 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING, Literal
 
-from cracklife.io._headers import Role, key, split_unit, words
+from cracklife.io._headers import Role, key, listed, split_unit, words
 from cracklife.io._units import is_stress, strain_scale
 
 if TYPE_CHECKING:
     from cracklife.io._table import Table
 
-
-def _names(text: str) -> tuple[str, ...]:
-    return tuple(name.strip() for name in text.split(","))
-
-
-_COUNTS = _names(
-    "cycle, n, cycle count, cycle number, ncycles, cycs, cyc, kilocycles, kcycles, megacycles,"
+_COUNTS = listed(
+    "cycle, load cycles, cycle count, cycle number, ncycles, cycs, cyc, kilocycles, kcycles, megacycles,"
     "mcycles, zyklen, lastwechsel, lastspiele, lastspielzahl, schwingspiele, schwingspielzahl,"
     "ciclos, cicli"
 )
-_LIVES = _names(
+_LIVES = listed(
     "nf, lives, lifetime, fatigue life, cycles to failure, cycles at failure, failure cycles,"
     "cycles to fracture, cycles to rupture, n to failure, kilocycles to failure, n failure,"
     "n fail, endurance, lebensdauer, bruchlastspielzahl, bruchschwingspielzahl"
 )
-_REVERSALS = _names("2nf, reversals to failure")
-_COUNTING = _names("number, no, num, nr, total, fatigue, load, log, log10, lg, thousand, million")
-_MEASURES = _names(
-    "amplitude, amp, ampl, a, range, delta, max, maximum, peak, alternating, alt, level, nominal,"
-    "axial, total, cyclic, engineering, true, stabilized, stabilised, half life, 2, log, log10, lg"
+_REVERSALS = listed("2nf, reversals to failure")
+_COUNTING = listed(
+    "number, no, num, nr, total, fatigue, log, log10, lg, thousand, thousands, million, millions"
 )
-_STRESSES = _names(
+_MEASURES = listed(
+    "amplitude, amp, ampl, a, range, delta, max, maximum, peak, alternating, alt, level, nominal,"
+    "axial, total, cyclic, engineering, true, stabilized, stabilised, half life, log, log10, lg"
+)
+_STRESSES = listed(
     "sigma, sigma a, sigma max, sig, sig a, sa, smax, samp, delta s, ds, mpa, ksi, n/mm2, spannung,"
     "spannungsamplitude, oberspannung, contrainte"
 )
-_STRAINS = _names(
+_STRAINS = listed(
     "epsilon, eps, epsilon a, eps a, eps max, ea, eps at, eps ta, epsilon at, epsilon ta,"
     "microstrain, dehnung, dehnungsamplitude, deformation"
 )
-_AMPLITUDES = _names("amplitude, amp, ampl")
-_LOADS = _names("load, force, last, kraft")
+_AMPLITUDES = listed("amplitude, amp, ampl")
+_LOADS = listed("load, force, last, kraft")
 
 CYCLES = Role(
     "cycles",
     _COUNTS,
     "cycles",
     position=1,
-    weak=("life", *_LIVES, "reversals", "2n", *_REVERSALS, "count", "counts"),
+    weak=("n", "life", *_LIVES, "reversals", "2n", *_REVERSALS, "count", "counts", "logn", "lgn"),
     qualifiers=(*_COUNTING, "elapsed"),
 )
 LIFE = Role(

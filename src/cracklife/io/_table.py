@@ -4,77 +4,217 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from cracklife.errors import FileError
+from cracklife._warn import warn
+from cracklife.errors import FileError, InputError
+from cracklife.io._cells import as_text, is_plain, why_unread
+from cracklife.io._files import decimal_option, refuse_options
+from cracklife.io._grid import Grid, file_grid, frame_grid
+from cracklife.io._headers import BY_ALIAS, WEAKLY, fit, key, menu, pick
 from cracklife.io._headers import Role as Role
-from cracklife.io._headers import fit
+from cracklife.io._numbers import Column, read_column
+from cracklife.io._roles import CYCLES
+from cracklife.io._runouts import FAILED, RUNOUT, find_runouts
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
+class _Named(Role):
+    """The role of the one column, at ``position``, that an option names."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Table:
-    """The cells of a file or a DataFrame. ``path`` is ``None`` for a DataFrame."""
+    """The cells of a file or a DataFrame, as `read_table` returns them.
 
-    _frame: pd.DataFrame
+    Pass it to any function that takes a table. ``path`` is ``None`` for a DataFrame.
+    """
+
+    _grid: Grid
     path: Path | None = None
-    _named: Mapping[str, str] = field(default_factory=dict)
+    _used: Mapping[str, int | None] = field(default_factory=dict)
+    _roles: tuple[Role, ...] = ()
+    _read: dict[tuple[int, Role], Column] = field(default_factory=dict)
+    _found: dict[Role, int | None] = field(default_factory=dict)
 
     def __len__(self) -> int:
-        return len(self._frame)
+        return len(self._grid.rows)
+
+    def __repr__(self) -> str:
+        return f"<{self._grid.label}: {len(self)} rows of {', '.join(self.names)}>"
 
     @property
     def names(self) -> list[str]:
-        """The headers as written."""
-        return [str(name) for name in self._frame.columns]
+        """The headers as written; "column 3" where there is none."""
+        return [name or f"column {i + 1}" for i, name in enumerate(self._grid.names)]
+
+    def expect(self, *roles: Role, runouts: bool = False) -> Table:
+        """This table, for a reader that asks for no other roles than these.
+
+        Refuses a column named for another role, and keeps each role's columns from the others.
+        Only with ``runouts`` may a life be marked as one, as in ">1e7".
+        """
+        known = (*roles, RUNOUT, FAILED) if runouts else roles
+        for name in self._used:
+            if name not in [key(role.name) for role in known]:
+                raise InputError(
+                    f"--use {name}=… names nothing that is read from {self._label}. "
+                    f"Use one of: {', '.join(dict.fromkeys(role.name for role in known))}."
+                )
+        return replace(self, _roles=known, _found={})
+
+    def column(self, name: str | int, *, option: str) -> Role:
+        """The role of the column that ``option`` names, by header or by number from 1."""
+        index = pick(self._grid.names, name, option, self._grid.label)
+        return _Named(self.names[index], position=index)
 
     def find(self, role: Role) -> str | None:
         """The header of the column with this role, if there is one."""
-        if role.name in self._named:
-            return self._named[role.name]
-        fits = [(rank, n) for n in self.names if (rank := fit(role, n)) is not None]
-        return min(fits)[1] if fits else None
-
-    def expect(self, *roles: Role) -> Table:
-        """This table, for a reader that asks for no other roles than these."""
-        return self
+        index = self._index(role)
+        return None if index is None else self.names[index]
 
     def unit(self, role: Role) -> str | None:
         """The unit of what `numbers` returns, where the file states one."""
-        return None
+        index = self._index(role)
+        return None if index is None else self._numbers(index, role).unit
 
     def numbers(self, role: Role, *, allow_empty: bool = False) -> NDArray[np.float64]:
         """The column as finite numbers; with ``allow_empty``, an empty cell is NaN."""
-        values = pd.to_numeric(self._column(role), errors="coerce").to_numpy(dtype=float)
-        self.require(role, np.isfinite(values) | allow_empty, "must be a number")
-        return values
+        index = self._needed(role)
+        values, _, marked = self._numbers(index, role)
+        for row in np.flatnonzero(np.isnan(values) & (not allow_empty))[:1]:
+            cause = why_unread(self._grid.columns[index][row], None)
+            raise FileError(f"{self._grid.where(row, index)}: {cause}.")
+        if role.kind != "cycles" or RUNOUT not in self._roles:
+            self.require(role, ~marked, "is only a bound, and must be a number here")
+        return values.copy()
 
     def text(self, role: Role) -> list[str]:
         """The column as trimmed text; an empty cell is ``""``."""
-        return ["" if pd.isna(cell) else str(cell).strip() for cell in self._column(role)]
+        return [as_text(cell) for cell in self._grid.columns[self._needed(role)]]
 
     def runouts(self) -> NDArray[np.bool_]:
         """Which rows are run-outs, however the table says so. All false if it does not."""
-        role = Role("runout", ("event",))
-        if self.find(role) is None:
-            return np.zeros(len(self), dtype=bool)
-        return np.array([cell.lower() in ("true", "censored") for cell in self.text(role)])
+        named = {
+            role: self._used[role.name] for role in (RUNOUT, FAILED) if role.name in self._used
+        }
+        roles = [role for role in self._roles or (CYCLES,) if role not in (RUNOUT, FAILED)]
+        taken = [index for role in roles if (index := self._index(role)) is not None]
+        lives = next((self._index(role) for role in roles if role.kind == "cycles"), None)
+        return find_runouts(self._grid, named, taken, lives)
 
     def require(self, role: Role, valid: NDArray[np.bool_], rule: str) -> None:
         """Raise, with file, row, column and value, at the first row that is not ``valid``."""
-        for row in np.flatnonzero(~valid)[:1]:
-            cell = self._column(role).iloc[row]
-            raise FileError(f"{self.path}, row {row + 2}, column {self.find(role)}: {cell} {rule}.")
+        for row in np.flatnonzero(~np.asarray(valid))[:1]:
+            index = self._needed(role)
+            cell = self._grid.columns[index][row]
+            shown = as_text(cell) if is_plain(cell) else repr(cell) if cell else "an empty cell"
+            raise FileError(f"{self._grid.where(row, index)}: {shown[:200]} {rule}.")
 
-    def _column(self, role: Role) -> pd.Series:
-        if (name := self.find(role)) is None:
-            raise FileError(f"{self.path} has no {role.name} column. Use --use {role.name}=NAME.")
-        return self._frame[name]
+    @property
+    def _label(self) -> str:
+        return str(self.path or "the table")
+
+    def _numbers(self, index: int, role: Role) -> Column:
+        if (index, role) not in self._read:
+            self._read[index, role] = read_column(self._grid, index, role)
+        return self._read[index, role]
+
+    def _needed(self, role: Role) -> int:
+        if (index := self._index(role)) is None:
+            raise FileError(
+                f"{self._grid.label} has no {role.name} column. Give --use {role.name}=COLUMN "
+                f"with one of: {menu(self._grid.names)}."
+            )
+        return index
+
+    def _index(self, role: Role) -> int | None:
+        if isinstance(role, _Named):
+            return role.position
+        if key(role.name) in self._used:
+            return self._used[key(role.name)]
+        if role not in self._found:
+            index = self._by_header(role)
+            self._found[role] = self._by_position(role) if index is None else index
+        return self._found[role]
+
+    def _by_header(self, role: Role) -> int | None:
+        ranks = {}
+        for index, name in enumerate(self._grid.names):
+            rank = fit(role, name)
+            if rank is not None and not self._is_anothers(index, role, rank):
+                # "level" is as often a level's number, so it does not come before "stress".
+                ranks[index] = max(rank, BY_ALIAS) if role.kind == "level" else rank
+        if not ranks:
+            return None
+        first, *others = sorted(ranks, key=ranks.__getitem__)
+        others = [index for index in others if not self._same(first, index, role)]
+        tied = [index for index in others if ranks[index] == ranks[first]]
+        if tied:
+            raise FileError(
+                f"{self._grid.label} has several columns that may be the {role.name}: "
+                f"{menu(self._grid.names, [first, *tied])}. Give --use {role.name}=COLUMN."
+            )
+        if others and role.kind == "cycles":
+            warn(
+                f"{self._grid.label}: the {role.name} column is {self.names[first]!r}, not "
+                f"{self.names[others[0]]!r}. To change that, give --use {role.name}=COLUMN."
+            )
+        return first
+
+    def _is_anothers(self, index: int, role: Role, rank: int) -> bool:
+        for rival in self._roles:
+            if rival.name == role.name or rival.kind == role.kind == "level":
+                continue
+            if key(rival.name) in self._used:
+                if self._used[key(rival.name)] == index:
+                    return True
+            elif rank == WEAKLY and fit(rival, self._grid.names[index]) not in (None, WEAKLY):
+                return True
+        return False
+
+    def _same(self, one: int, other: int, role: Role) -> bool:
+        """Whether two columns say the same, as Nf and 2Nf do."""
+        if role.kind != "cycles":
+            return False
+        try:
+            both = (self._numbers(index, role).values for index in (one, other))
+            return bool(np.allclose(*both, rtol=1e-3, atol=0, equal_nan=True))
+        except FileError:
+            return False
+
+    def _by_position(self, role: Role) -> int | None:
+        """The column of a role in a table with no header, if the table is as the roles expect."""
+        grid = self._grid
+        headed = any(fit(each, name) is not None for each in self._roles for name in grid.names)
+        if grid.named or headed or role.position is None:
+            return None
+        filled = [i for i, cells in enumerate(grid.columns) if any(cell != "" for cell in cells)]
+        # An empty last column is kept: a blocks file of one row may have no cycles.
+        filled += range(max(filled, default=0) + 1, len(grid.columns))
+        if role.position >= len(filled) or filled[role.position] in self._used.values():
+            return None
+        places = {each.position for each in self._roles}
+        for place, index in enumerate(filled if self._roles else ()):
+            spoken_for = place in places or index in self._used.values()
+            if not spoken_for and any(map(is_plain, grid.columns[index])):
+                raise FileError(
+                    f"{grid.label} has no header, and more columns than expected. Add a header, or "
+                    f"name each column by number, as in --use {role.name}={role.position + 1}."
+                )
+        warn(
+            f"{grid.label} has no header: column {filled[role.position] + 1} is taken as the "
+            f"{role.name}. To change that, give --use {role.name}=NUMBER."
+        )
+        return filled[role.position]
 
 
 TableSource: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | Table"
@@ -83,14 +223,58 @@ TableSource: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | Table"
 def read_table(
     source: TableSource,
     *,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | int] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    sheet: str | None = None,
+    sheet: str | int | None = None,
 ) -> Table:
-    """Read a table. ``columns`` names columns outright, as ``{role: header or number from 1}``."""
+    """Read a table as a lab saved it: delimited text, a workbook, an npy file or a DataFrame.
+
+    Functions that take a table call this themselves. Call it to give options.
+
+    Parameters
+    ----------
+    columns
+        Columns named outright, as ``{role: header or number from 1}``. ``"none"`` says that the
+        table has no column of that role.
+    decimal
+        ``"point"`` or ``"comma"``, where the file leaves it open, as "16,476" does.
+    encoding
+        That of a text file, such as ``"cp1252"``. Found from the file by default.
+    sheet
+        A sheet's name or its number from 1, where several hold data.
+
+    Examples
+    --------
+    >>> table = read_table("tests.csv", columns={"cycles": "Nf"})  # doctest: +SKIP
+    >>> curve = fit_curve(table)  # doctest: +SKIP
+    """
+    decimal, path = decimal_option(decimal), None
     if isinstance(source, Table):
-        return source
-    if isinstance(source, pd.DataFrame):
-        return Table(source, None, columns or {})
-    return Table(pd.read_csv(source, comment="#"), Path(source), columns or {})
+        refuse_options(
+            "a table that is already read", decimal=decimal, encoding=encoding, sheet=sheet
+        )
+        if not columns:
+            return source
+        grid, path, used = source._grid, source.path, dict(source._used)
+    elif isinstance(source, str | os.PathLike):
+        path, used = Path(source), {}
+        grid = file_grid(path, decimal, encoding, sheet)
+    else:
+        refuse_options("a DataFrame", encoding=encoding, sheet=sheet)
+        grid, used = frame_grid(_as_frame(source), decimal), {}
+    for role, wanted in (columns or {}).items():
+        absent = str(wanted).lower() == "none" and wanted not in grid.names
+        used[key(role)] = None if absent else pick(grid.names, wanted, f"--use {role}", grid.label)
+    if len(set(used.values()) - {None}) < sum(index is not None for index in used.values()):
+        raise InputError("--use gives one column two roles. Name another column for one of them.")
+    return Table(grid, path, used)
+
+
+def _as_frame(source: object) -> pd.DataFrame:
+    import pandas as pd
+
+    try:
+        return source if isinstance(source, pd.DataFrame) else pd.DataFrame(source)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"This is no table ({error}). Give a path or a DataFrame.") from error

@@ -6,8 +6,8 @@ import unicodedata
 _STRAINS = {
     1.0: "mm/mm m/m in/in strain ε",
     1e2: "% pct percent %strain strain% %ε",
-    1e3: "‰ mm/m millistrain mε",
-    1e6: "microstrain microstrains με μe ue uε μstrain ustrain μm/m um/m μin/in uin/in",
+    1e3: "‰ mm/m millistrain mstrain mε",
+    1e6: "microstrain microstrains με μe ue uε μstrain ustrain μstr ustr μeps μm/m um/m μin/in",
 }
 _SECONDS = {
     1.0: "s sec secs second seconds sek sekunden seg",
@@ -18,14 +18,21 @@ _SECONDS = {
     3600.0: "h hr hrs hour hours",
     86400.0: "d day days",
 }
+_OTHERS = re.compile(
+    r"[kmd]?a?n|kgf?|lbf?s?|kips?|[kμ]?nm|[kcmμu]?m|in|inch|[km]?hz|rpm|m?v|mv/v|volts?|g|k?w|bar"
+    r"|deg|rad|°[cf]?|deg[cf]|[km]?m/(s2?|h|min)|1/(s|min)|[kmg]?cycles?|(kilo|mega)cycles"
+    r"|reversals|segments|counts?"
+)
 
 
 def _spelling(unit: str | None) -> str:
-    return re.sub(r"[\s_.^-]", "", unicodedata.normalize("NFKC", unit or "").casefold())
+    text = unicodedata.normalize("NFKC", unit or "").casefold().removeprefix("in ")
+    return re.sub(r"[\s_.^*·-]", "", text)
 
 
 def _look_up(table: dict[float, str], unit: str | None) -> float | None:
-    return next((size for size, names in table.items() if _spelling(unit) in names.split()), None)
+    spelling = _spelling(unit)
+    return next((size for size, names in table.items() if spelling in names.split()), None)
 
 
 def strain_scale(unit: str | None) -> float | None:
@@ -40,4 +47,16 @@ def seconds_in(unit: str | None) -> float | None:
 
 def is_stress(unit: str | None) -> bool:
     """Whether this is a unit of stress."""
-    return bool(re.fullmatch(r"[kmg]?pa|[kp]si|(k?n|kgf|mn)/m?m2", _spelling(unit)))
+    return bool(re.fullmatch(r"[kmg]?pa|[kp]si|([kmd]?a?n|kgf)/m?m2", _spelling(unit)))
+
+
+def is_unit(text: str | None) -> bool:
+    """Whether this is a unit that test machines and loggers use."""
+    known = strain_scale(text) or seconds_in(text) or is_stress(text)
+    return bool(known or _OTHERS.fullmatch(_spelling(text)))
+
+
+def same_unit(one: str | None, other: str | None) -> bool:
+    """Whether two spellings name the same unit."""
+    scale = strain_scale(one)
+    return _spelling(one) == _spelling(other) or (bool(scale) and scale == strain_scale(other))

@@ -1,0 +1,283 @@
+"""Where the header and the data are, among titles, units, notes and repeated headers."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import groupby, islice
+from typing import NamedTuple
+
+from cracklife._warn import warn
+from cracklife.errors import FileError
+from cracklife.io._cells import Cell, Kind, as_text, kind
+from cracklife.io._headers import power_of_ten, split_unit
+from cracklife.io._units import is_unit
+
+SAMPLE_ROWS = 2000  # the rows from which a file's layout is judged
+
+_COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|#{2,}\s*([,;\t]|$))|//|```|\"?sep=)")
+SUMMARY = re.compile(
+    r"((grand|sub) ?)?(totals?|sum|summe|mean|average|avg|median|mittelwert|std\.? ?(dev)?\.?"
+    r"|standard deviation):?",
+    re.IGNORECASE,
+)
+_VALUES = ("number", "stamp")
+
+
+class Row(NamedTuple):
+    """A row that holds something, with its number in the file and, in text, its line."""
+
+    number: int
+    cells: list[Cell]
+    line: str = ""
+
+
+@dataclass
+class Layout:
+    """The columns of a file, and the number of the row at which its data starts.
+
+    ``numeric`` are the columns that mostly hold numbers or moments. ``named`` is false where there
+    is no header, or only a comment that may be one.
+    """
+
+    label: str
+    delimiter: str | None
+    names: list[str]
+    units: list[str | None]
+    numeric: list[int]
+    start: int
+    named: bool
+    comments: bool
+    preamble: list[Row]
+    header: Row | None
+
+    def where(self, row: int, column: int) -> str:
+        """File, row and column, for a message."""
+        return place(self.label, row, self.names, column)
+
+    def is_aside(self, text: str) -> bool:
+        """Whether a row that starts with this text may be anything but data."""
+        return is_comment(text) or SUMMARY.fullmatch(text.strip()) is not None
+
+
+def place(label: str, row: object, names: list[str], column: int) -> str:
+    """File, row and column, for a message."""
+    if names == [""]:
+        return f"{label}, row {row}"
+    return f"{label}, row {row}, column {repr(names[column][:80]) if names[column] else column + 1}"
+
+
+def is_comment(text: str) -> bool:
+    """Whether a line or a first cell is a comment. A spreadsheet's #DIV/0! is none."""
+    return _COMMENT.match(text) is not None
+
+
+def is_commented(row: Row) -> bool:
+    return is_comment(row.line or as_text(row.cells[0]))
+
+
+def filled_width(cells: list[Cell]) -> int:
+    """The number of cells up to the last that holds anything."""
+    return next((i for i in range(len(cells), 0, -1) if cells[i - 1] != ""), 0)
+
+
+def find_layout(rows: Iterable[Row], label: str, delimiter: str | None) -> Layout:
+    """The layout that the first rows show."""
+    everything = list(islice(rows, SAMPLE_ROWS))
+    content = [row for row in everything if not is_commented(row)]
+    # Specimens called #1, #2, ... are no comments.
+    comments = any("number" in map(kind, row.cells) for row in content) or not any(
+        re.match(r"#\S", as_text(row.cells[0])) and "number" in map(kind, row.cells[1:])
+        for row in everything
+    )
+    if not comments:
+        content = [row for row in everything if not as_text(row.cells[0]).startswith("# ")]
+    if not content:
+        raise FileError(f"{label} holds no data. Check that it was saved whole.")
+    sample = _Sample(content, delimiter == " ")
+    first, names, units = sample.locate(label)
+    start = content[first].number if first < len(content) else content[-1].number + 1
+    preamble = [row for row in everything if row.number < start]
+    header = None if names is None else content[names]
+    titles = [] if header is None else sample.titles(header)
+    measures = [] if units is None else sample.titles(content[units])
+    if header is None:
+        titles, measures = sample.commented_header(preamble, delimiter)
+    width = max(sample.width, filled_width([*titles]))
+    titles, measures = ((cells + [""] * width)[:width] for cells in (titles, measures))
+    stated = [re.sub(r"^[(\[{]\s*|\s*[)\]}]$", "", unit) for unit in measures]
+    return Layout(
+        label,
+        delimiter,
+        titles,
+        [
+            unit if kind(unit) != "gap" else split_unit(title)[1]
+            for title, unit in zip(titles, stated, strict=True)
+        ],
+        sample.numeric,
+        start,
+        header is not None,
+        comments,
+        preamble,
+        header,
+    )
+
+
+class _Sample:
+    """The first rows without the comments, and the columns that their main run of numbers has."""
+
+    def __init__(self, rows: list[Row], spaced: bool) -> None:
+        self.rows, self.spaced = rows, spaced
+        self.kinds = [[kind(cell) for cell in row.cells] for row in rows]
+        labels = rows[0].cells  # pandas calls unnamed columns 0, 1, ... after an unnamed index
+        if len(labels) > 1 and labels == ["", *map(str, range(len(labels) - 1))]:
+            self.kinds[0] = ["text"] * len(labels)
+        runs = groupby(range(len(rows)), lambda index: is_words(self.kinds[index]))
+        self.run = max((list(run) for words, run in runs if not words), key=self._size, default=[])
+        self.numeric = self._numeric(self.run)
+        widths = Counter(filled_width(rows[index].cells) for index in self.run or range(len(rows)))
+        usual = max(widths, key=lambda width: (widths[width], width))
+        self.width = max(usual, max(self.numeric, default=0) + 1)
+
+    def _numeric(self, run: list[int]) -> list[int]:
+        counts = Counter(c for i in run for c, k in enumerate(self.kinds[i]) if k in _VALUES)
+        return sorted(c for c, count in counts.items() if 2 * count >= max(counts.values()))
+
+    def _size(self, run: list[int]) -> int:
+        """A run's claim to be the data: its numbers, and more if a header stands above them."""
+        numeric = self._numeric(run)
+        above = self.kinds[run[0] - 1] if run[0] else []
+        headed = len(above) > 1 and all(above[c : c + 1] == ["text"] for c in numeric)
+        return sum(k in _VALUES for i in run for k in self.kinds[i]) * (10 if headed else 1)
+
+    def _fits(self, index: int) -> bool:
+        kinds = [self.kinds[index][c] for c in self.numeric if c < len(self.kinds[index])]
+        return "text" not in kinds and any(k in _VALUES for k in kinds)
+
+    def locate(self, label: str) -> tuple[int, int | None, int | None]:
+        """The indices of the first data row, of the row of names and of the row of units."""
+        if not self.numeric:
+            names = next(
+                i for i, row in enumerate(self.rows) if filled_width(row.cells) >= self.width
+            )
+            return names + 1, names, None
+        fitting = [index for index in range(len(self.rows)) if self._fits(index)]
+        first = next((index for index in fitting if index >= self.run[0]), self.run[0])
+        names = self._header(first)[0]
+        if names is not None:  # go back to the first of several equal headers
+            names = [row.cells for row in self.rows].index(self.rows[names].cells)
+        alike = [
+            index
+            for index in fitting
+            if index < (names or 0) and filled_width(self.rows[index].cells) == self.width
+        ]
+        # Rows like the data above the supposed header: then that is a bad row amid the data.
+        if names is None or (alike and self.numeric[0] == 0) or len(self.numeric) > 1 < len(alike):
+            names = -1
+        first = next((index for index in fitting if index > names), first)
+        names, units = self._header(first)
+        if names is None:
+            while first and "text" not in self.kinds[first - 1]:
+                first -= 1
+            self._doubt(first - 1, label, "was left out as a title")
+            return first, None, None
+        if self.width == 1:
+            self._doubt(names, label, "was taken as the header")
+        start = (units or names) + 1
+        while start < first and self._is_trimming(start, after_units=units is not None):
+            start += 1
+        return start, names, units
+
+    def _doubt(self, index: int, label: str, fate: str) -> None:
+        """Warn if a row that is not read as data may be a damaged first row."""
+        cells = [as_text(cell) for cell in self.rows[index].cells]
+        number = (
+            r"^[-+(]?\d|\d[.,]\d+\)?$" if self.width > 1 else r"^[-+(]?\d|[-\d]\d[\d.,)]*$|\.\d"
+        )
+        if index >= 0 and not cells[0].endswith(":") and any(re.search(number, c) for c in cells):
+            text = " ".join(cells)[:60]
+            warn(f"{label}: row {self.rows[index].number}, {text!r}, {fate}. Check that it is one.")
+
+    def _is_trimming(self, index: int, *, after_units: bool) -> bool:
+        """Whether a row below the header is a rule or a setting."""
+        cells = [as_text(cell) for cell in self.rows[index].cells]
+        rule = all(re.fullmatch(r"[-=_:+ ]{3,}|", cell) for cell in cells)
+        wordy = is_words(self.kinds[index]) and not re.search(r"\d", "".join(cells))
+        return rule or cells[0].endswith(":") or (after_units and wordy)
+
+    def _header(self, first: int) -> tuple[int | None, int | None]:
+        """The rows of names and of units above the data, if any."""
+        covers = {index: self._cover(index) for index in range(max(first - 30, 0), first)}
+        needed = max(len(self.numeric) // 2 + 1, min(len(self.numeric), 2))
+        full = [index for index, cover in covers.items() if cover >= needed]
+        if not full:
+            return None, None
+        for index in reversed(full[-3:]):
+            below = index + 1
+            if below < first and self._is_units(below) and not self._is_units(index, surely=True):
+                return index, below
+        return max(reversed(full[-3:]), key=covers.__getitem__), None
+
+    def _cover(self, index: int) -> int:
+        """How many numeric columns a row would name."""
+        titles = self.titles(self.rows[index])
+        kinds = self.kinds[index] if not self.spaced else [kind(title) for title in titles]
+        if not titles or not is_words(kinds) or titles[0].endswith((":", "=")):
+            return 0
+        named = [c for c in self.numeric if kinds[c : c + 1] == ["text"] or c == 0 < len(kinds) - 1]
+        return len(named) if any(re.search(r"\w|%", title) for title in titles) else 0
+
+    def _is_units(self, index: int, *, surely: bool = False) -> bool:
+        titles = self.titles(self.rows[index])
+        cells = [titles[c] for c in self.numeric if c < len(titles) and titles[c]]
+        if any(kind(cell) in _VALUES for cell in titles):
+            return False
+        return _are_units(cells) and not (surely and any(len(cell) == 1 for cell in cells))
+
+    def titles(self, row: Row) -> list[str]:
+        """A row's cells as headers. Between spaces, a header may itself have several words."""
+        cells = [as_text(cell) for cell in row.cells]
+        if not self.spaced:
+            return cells
+        line = row.line.strip().lstrip("#%!/ \t") if cells[0] in "#%!//" else row.line.strip()
+        joined = re.findall(r"\S+(?: (?:\([^()]*\)|\[[^\[\]]*\]))?", line)
+        options = [re.split(r"\s{2,}|\t", line), cells, joined, line.split()]
+        exact = [option for option in options if len(option) == self.width]
+        if exact:
+            return [title.strip('"') for title in exact[0]]
+        # A last column, such as a remark, may be empty in most rows.
+        longest = max(len(self.rows[index].cells) for index in self.run or [0])
+        return joined if self.width < len(joined) <= longest else []
+
+    def commented_header(
+        self, preamble: list[Row], delimiter: str | None
+    ) -> tuple[list[str], list[str]]:
+        """Names and units in the comments just above the data, as `numpy.savetxt` writes them."""
+        found = []
+        for row in filter(is_commented, preamble[-2:]):
+            line = row.line.strip().lstrip("#/ ")
+            cells: list[Cell] = [cell.strip(' "') for cell in line.split(delimiter or "\n")]
+            if self.spaced:
+                cells = [*line.split()]
+            titles = self.titles(Row(row.number, cells, line)) if line else []
+            wordy = is_words([kind(title) for title in titles]) and not re.search("[:=`]", line)
+            prose = self.width == 1 and " " in line and not is_unit(split_unit(line)[1])
+            found.append(titles if wordy and not prose and len(titles) == self.width else [])
+        if len(found) == 2 and found[0] and _are_units(found[1]):
+            return found[0], found[1]
+        return found[-1] if found else [], []
+
+
+def is_words(kinds: list[Kind]) -> bool:
+    return "text" in kinds and not any(k in _VALUES for k in kinds)
+
+
+def _are_units(cells: list[str]) -> bool:
+    """Whether more cells are surely units than are surely not. "cycles" may be either."""
+    votes = 0
+    for cell in cells:
+        if re.fullmatch(r"[(\[{].*[)\]}]|[-–]", cell) or power_of_ten(cell):
+            votes += 1
+        elif not re.fullmatch(r"(?i:\w*cycles?|strain|reversals|counts?|segments)|S", cell):
+            votes += 1 if is_unit(cell) else -1
+    return votes > 0

@@ -1,0 +1,131 @@
+"""A table's column as numbers, in the unit that its role asks for."""
+
+import math
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cracklife._warn import warn
+from cracklife.errors import FileError
+from cracklife.io._cells import Cell, Number, is_plain, kind, read_number, shown_marks, why_unread
+from cracklife.io._grid import Grid
+from cracklife.io._headers import Role, key, power_of_ten, words
+from cracklife.io._units import is_stress, is_unit, same_unit, seconds_in, strain_scale
+
+_MULTIPLES = {
+    3: r"\b(k(ilo)? ?(cycles?|cyc|reversals)|thousands?)\b",
+    6: r"\b(m(ega)? ?cycles?|millions?|mio)\b",
+}
+
+
+class Column(NamedTuple):
+    """Numbers, NaN where a cell is empty; their unit; and the cells marked as run-outs."""
+
+    values: NDArray[np.float64]
+    unit: str | None
+    marked: NDArray[np.bool_]
+
+
+def read_column(grid: Grid, index: int, role: Role) -> Column:
+    """Read and convert a column. Raises at the first cell that is neither a number nor empty."""
+    cells, unit = grid.columns[index], grid.units[index]
+    header = f"{grid.names[index]} {unit or ''}"
+    counts = role.kind == "cycles" and not _is_log(header) and not _cycles_power(header)
+    mark = _decimal_mark(grid, cells, counts)
+    marked = np.zeros(len(cells), dtype=bool)
+    if mark == "point" and all(map(is_plain, cells)):
+        values = np.array(cells, dtype=float)
+        if np.isfinite(values).all():
+            return _converted(Column(values, unit, marked), header, role, grid.label)
+    numbers = [read_number(cell) for cell in cells]
+    values = np.full(len(cells), np.nan)
+    for row, (cell, number) in enumerate(zip(cells, numbers, strict=True)):
+        value = number.under(mark) if number else None
+        if number and value is not None:
+            values[row], marked[row] = value, number.runout
+        elif kind(cell) != "gap":
+            raise FileError(f"{grid.where(row, index)}: {why_unread(cell, mark)}.")
+    unit = _typed_unit(grid, index, numbers) or unit
+    return _converted(Column(values, unit, marked), f"{header} {unit or ''}", role, grid.label)
+
+
+def _decimal_mark(grid: Grid, cells: Sequence[Cell], counts: bool) -> str | None:
+    """The mark that the user, the column or the file shows. ``None`` leaves "16,476" unread."""
+    if grid.decimal:
+        return grid.decimal
+    has_commas = any(isinstance(cell, str) and "," in cell for cell in cells)
+    if grid.delimiter == "," and not has_commas and not counts:
+        return "point"
+    if own := shown_marks(cells[:2000]) or shown_marks(cells):
+        return own[0]
+    if len(grid.marks) == 1:
+        return grid.marks[0]
+    # 16.476 is taken as it stands, except where a decimal comma is usual or a fraction is not.
+    return None if has_commas or counts or grid.delimiter == ";" or grid.marks else "point"
+
+
+def _typed_unit(grid: Grid, index: int, numbers: list[Number | None]) -> str | None:
+    """The unit typed beside the numbers, which must be the same throughout."""
+    typed = next((number.unit for number in numbers if number and number.unit), None)
+    stated = grid.units[index] if is_unit(grid.units[index]) else None
+    for row, number in enumerate(numbers if typed else ()):
+        bare = number and not number.unit and (stated or number.point == 0)
+        if number and not bare and not same_unit(number.unit, stated or typed):
+            raise FileError(
+                f"{grid.where(row, index)}: {grid.columns[index][row]!r} is not in "
+                f"{stated or typed}. Use one unit for the whole column."
+            )
+    return typed
+
+
+def _converted(column: Column, header: str, role: Role, label: str) -> Column:
+    values, unit, marked = column
+    unit = unit if is_unit(unit) else None
+    if role.kind in ("cycles", "level") and _is_log(header):
+        with np.errstate(over="ignore"):
+            values = (math.e if "ln" in words(header) else 10.0) ** values
+    if role.kind == "cycles":
+        if seconds_in(unit):
+            raise FileError(f"{label}: the {role.name} column is in {unit}. Give it in cycles.")
+        reversals = "reversals" in key(header) or re.search(
+            r"(^|[(\[,] ?)2\W?n[\W_]?f?\b| 2nf", header, re.I
+        )
+        values, unit = _shifted(values, _cycles_power(header)) / (2 if reversals else 1), None
+    elif role.kind != "plain" and not (is_stress(unit) or re.search("stress|load", key(header))):
+        scale, power = strain_scale(unit), power_of_ten(header)
+        if scale == 100 and 0 < np.nanmax(np.abs(values), initial=0) < 0.05:
+            warn(
+                f"{label}: the {role.name} column is in %, but all below 0.05. If the cells are "
+                "shares shown as percent, take the % out of the header."
+            )
+        # "×10³" and "×10⁻³" both mean that the strains were scaled up for reading.
+        if power > 0 and not (scale or re.search("strain|eps", key(header))):
+            return Column(_shifted(values, power), unit, marked)
+        values = _shifted(values, -abs(power) - round(math.log10(scale or 1)))
+        unit = "mm/mm" if scale and role.kind == "level" else None if scale else unit
+    elif role.kind != "plain" and power_of_ten(header):
+        values = _shifted(values, power_of_ten(header))
+    if np.isinf(values).any():
+        raise FileError(f"{label}: the {role.name} column overflows in its unit. Check its header.")
+    return Column(values, unit, marked)
+
+
+def _is_log(header: str) -> bool:
+    return any(re.fullmatch(r"(log|lg)(10)?(n|nf|s)?|ln", word) for word in words(header))
+
+
+def _cycles_power(header: str) -> int:
+    text = " ".join(words(header))
+    named = [power for power, pattern in _MULTIPLES.items() if re.search(pattern, text)]
+    return abs(power_of_ten(header)) or max(named, default=0)
+
+
+def _shifted(values: NDArray[np.float64], power: int) -> NDArray[np.float64]:
+    """Times 10^power, by moving the decimal point, so that 0.35 % equals 0.0035 exactly."""
+    if not power:
+        return values
+    return np.array([float(Decimal(repr(value)).scaleb(power)) for value in values.tolist()])
