@@ -68,3 +68,11 @@ def cli(capsys, tmp_path, monkeypatch):
         return Run(status, *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The demo's result. Tests must leave its folder as it is."""
+    import cracklife as cl
+
+    return cl.run_demo(tmp_path_factory.mktemp("demo") / "cracklife-demo")

@@ -1,9 +1,9 @@
 """How far a new specimen's S may lie from a fitted crack-area law.
 
-A specimen's S is A + rise·(1 + u + e) + f, with rise = B·x^α. The term u is shared by the
-specimens of one amplitude: it holds the error of their common mean life, and any real effect of
-the amplitude. The terms e and f are the specimen's own. A calibration has too few rows to fix the
-three variances, so they are not estimated but averaged over, each case weighted by its restricted
+A specimen's S is A + rise·(1 + u + v·ln x + e) + f, with rise = B·x^α. The specimens of one
+amplitude share u, the error of their common mean life, and v, their amplitude's own exponent.
+The terms e and f are each specimen's own. A calibration has too few rows to fix the four
+variances, so they are not estimated but averaged over, each case weighted by its restricted
 (REML) likelihood. The cases lie on a fixed grid: nothing is random.
 """
 
@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +21,7 @@ from cracklife.damage._crack_area_law import CONSTANTS, CrackAreaLaw, Floats
 
 Indices = NDArray[np.intp]
 
-_FLOOR_STEPS, _SHARED_STEPS, _SIZE_STEPS = 10, 6, 21
+_FLOOR_STEPS, _SHARED_STEPS, _TILT_STEPS, _SIZE_STEPS = 10, 5, 3, 15
 _MAX_SKEW = 2.0
 
 
@@ -34,28 +35,26 @@ class ViewNoise:
 
 @dataclass(frozen=True, eq=False)
 class Scatter:
-    """The cases of (variance of f, of e, of u), their weights, and the constants' covariance."""
+    """The cases of the variances of (f, e, u, v), their weights, and the constants' covariance."""
 
     law: CrackAreaLaw
     weight: Floats  # (cases,)
-    variances: Floats  # (cases, 3)
-    covariances: Floats  # (3, 3, 3): that of the constants, for a unit of each variance
-    pulls: Floats  # (clusters, 3): how a unit of each cluster's u moves the constants
+    variances: Floats  # (cases, 4)
+    covariances: Floats  # (4, 3, 3): that of the constants, for a unit of each variance
+    pulls: Floats  # (clusters, 2, 3): how a unit of each cluster's u and v moves the constants
 
     def parts(self, x: Floats, cluster: int | None, views: ViewNoise) -> dict[str, Floats]:
         """Variance of S about the law by source, as arrays of (shares, cases)."""
-        floor, own, shared = self.variances.T
-        gradient = self.law._gradient(x)
-        rise = self.law.B * gradient[:, 1]
+        gradient, effects = self.law._gradient(x), _effects(self.law, x)
         unit = np.einsum("xi,vij,xj->xv", gradient, self.covariances, gradient)
-        # At a calibrated amplitude, the fit has already taken up a part of that amplitude's u.
-        taken = np.zeros_like(x) if cluster is None else gradient @ self.pulls[cluster]
-        unit[:, 2] -= taken**2
-        row = floor + np.outer(rise**2, own)
+        # At a calibrated amplitude, the fit has already taken up a part of its u and v.
+        taken = np.zeros_like(effects) if cluster is None else gradient @ self.pulls[cluster].T
+        unit[:, 2:] -= taken**2
+        row = self.variances[:, 0] + effects[:, :1] ** 2 * self.variances[:, 1]
         return {
             "views": np.full_like(row, views.new),
             "specimens": np.maximum(row - views.calibrated, 0),
-            "amplitudes": np.outer((rise - taken) ** 2, shared),
+            "amplitudes": (effects - taken) ** 2 @ self.variances[:, 2:].T,
             "constants": np.maximum(unit, 0) @ self.variances.T,
         }
 
@@ -111,24 +110,31 @@ def estimate_scatter(
     if spare < 1:
         return []
 
-    gradient, rise, residual = np.zeros((len(x), size * len(laws))), np.zeros(len(x)), area.copy()
+    gradient = np.zeros((len(x), size * len(laws)))
+    effects, residual = np.zeros((len(x), 2)), area.copy()
     for i, law in enumerate(laws):
         rows = law_of == i
         gradient[rows, size * i : size * (i + 1)] = law._gradient(x[rows])
-        rise[rows] = law.B * x[rows] ** law.alpha
+        effects[rows] = _effects(law, x[rows])
         residual[rows] -= law.crack_area(x[rows])
-    # With one amplitude to a law, u cannot be told from B.
-    shared = np.count_nonzero(members @ rise) > len(laws)
-    weight, variances = _cases(gradient, rise, residual, members, spare, shared)
+    # With one amplitude to a law, u and v cannot be told from B and α.
+    shared = int(np.count_nonzero(members @ effects[:, 0])) > len(laws)
+    weight, variances = _cases(gradient, effects, residual, members, spare, shared)
 
     root = np.sqrt(copies)
     influence = np.linalg.pinv(gradient * root[:, None]) * root
     found = []
     for law, rows in zip(laws, np.split(influence, len(laws)), strict=True):
-        pulls = members @ (rows * rise).T
-        covariances = np.stack([rows @ rows.T, (rows * rise**2) @ rows.T, pulls.T @ pulls])
+        pulls = np.einsum("cn,nk,in->cki", members, effects, rows)
+        own = [rows @ rows.T, (rows * effects[:, 0] ** 2) @ rows.T]
+        covariances = np.concatenate([own, np.einsum("cki,ckj->kij", pulls, pulls)])
         found.append(Scatter(law, weight, variances, covariances, pulls))
     return found
+
+
+def _effects(law: CrackAreaLaw, x: Floats) -> Floats:
+    """What a unit of u, and of v, adds to S."""
+    return law._gradient(x)[:, 1:] * [law.B, 1]
 
 
 def _measurements(law_of: Indices, x: Floats, area: Floats) -> tuple[Indices, Indices]:
@@ -142,37 +148,45 @@ def _measurements(law_of: Indices, x: Floats, area: Floats) -> tuple[Indices, In
 
 
 def _cases(
-    gradient: Floats, rise: Floats, residual: Floats, members: Floats, spare: int, shared: bool
+    gradient: Floats, effects: Floats, residual: Floats, members: Floats, spare: int, shared: bool
 ) -> tuple[Floats, Floats]:
     """Weights and variances of the cases.
 
     Before the data, the overall size is uniform in its logarithm, and each ratio of two standard
-    deviations is half-Cauchy, which favours neither.
+    deviations is half-Cauchy, which favours neither. Each case is then weighted by its standard
+    deviation between amplitudes, since a few amplitudes that happen to agree do not show that all
+    do. That is the idea of the uniform prior on a standard deviation between groups.
     """
+    freedom = max(spare - shared, 1)  # the weighting takes up one degree
     basis = np.linalg.svd(gradient, full_matrices=False)[0]
     columns = np.column_stack([basis, residual])
-    typical = float(np.mean(rise**2))
+    rise, typical = effects[:, 0], np.mean(effects**2, axis=0)
+    sharing = list(product(_splits(_SHARED_STEPS), _splits(_TILT_STEPS))) if shared else [(0, 0)]
     shapes, log_weights, misfits = [], [], []
-    for floor in _splits(_FLOOR_STEPS):
-        for part in _splits(_SHARED_STEPS) if shared else [0.0]:
-            own, common = (1 - floor) * (1 - part) / typical, (1 - floor) * part / typical
-            # The covariance is a diagonal plus one rank-one block a cluster: Woodbury's identity.
-            diagonal = floor + own * rise**2
-            sums = members @ (columns * (rise / diagonal)[:, None])
-            gain = 1 + common * (members @ (rise**2 / diagonal))
-            products = (columns.T / diagonal) @ columns - (sums.T * (common / gain)) @ sums
-            normal, cross = products[:-1, :-1], products[:-1, -1]
-            misfit = max(products[-1, -1] - cross @ np.linalg.solve(normal, cross), 1e-20)
-            volume = np.log(diagonal).sum() + np.log(gain).sum() + np.linalg.slogdet(normal)[1]
-            shapes.append((floor, own, common))
-            misfits.append(misfit)
-            log_weights.append(-(volume + spare * np.log(misfit)) / 2)
+    for floor, (part, tilt) in product(_splits(_FLOOR_STEPS), sharing):
+        own = (1 - floor) * (1 - part) / typical[0]
+        common = (1 - floor) * part * np.array([1 - tilt, tilt]) / typical
+        # The covariance is a diagonal plus one block of rank two a cluster: Woodbury's identity.
+        diagonal = floor + own * rise**2
+        scaled = effects * np.sqrt(common)
+        weighted = members[:, None, :] * (scaled.T / diagonal)
+        sums, gain = weighted @ columns, np.eye(2) + weighted @ scaled
+        products = (columns.T / diagonal) @ columns
+        products -= np.einsum("cki,ckj->ij", sums, np.linalg.solve(gain, sums))
+        normal, cross = products[:-1, :-1], products[:-1, -1]
+        misfit = max(products[-1, -1] - cross @ np.linalg.solve(normal, cross), 1e-20)
+        volume = np.log(diagonal).sum() + np.linalg.slogdet(gain)[1].sum()
+        shapes.append((floor, own, *common))
+        misfits.append(misfit)
+        volume += np.linalg.slogdet(normal)[1]
+        between = np.log((1 - floor) * part) if shared else 0.0
+        log_weights.append((between - volume - freedom * np.log(misfit)) / 2)
 
-    chi2 = np.geomspace(chdtri(spare, 1 - 1e-5), chdtri(spare, 1e-5), _SIZE_STEPS)
-    log_weight = np.add.outer(log_weights, (spare * np.log(chi2) - chi2) / 2).ravel()
+    chi2 = np.geomspace(chdtri(freedom, 1 - 1e-5), chdtri(freedom, 1e-5), _SIZE_STEPS)
+    log_weight = np.add.outer(log_weights, (freedom * np.log(chi2) - chi2) / 2).ravel()
     weight = np.exp(log_weight - log_weight.max())
-    variances = np.einsum("kv,k,s->ksv", shapes, misfits, 1 / chi2).reshape(-1, 3)
-    matters = weight > 1e-6
+    variances = np.einsum("kv,k,s->ksv", shapes, misfits, 1 / chi2).reshape(-1, 4)
+    matters = weight > 1e-5
     return weight[matters] / weight[matters].sum(), variances[matters]
 
 

@@ -16,11 +16,10 @@ from cracklife._warn import collect, warn
 from cracklife.curves._curve import Curve
 from cracklife.curves._load import load_curve
 from cracklife.damage._calibration import Calibration
-from cracklife.damage._counted import spectrum_of
 from cracklife.damage._crack_area_law import Floats
 from cracklife.damage._rule import Rule
 from cracklife.damage._rules import make_rule
-from cracklife.damage._spectrum import Spectrum
+from cracklife.damage._spectrum import Spectrum, spectrum_of
 from cracklife.io._history import HistorySource
 from cracklife.io._output import PathLike
 from cracklife.life._levels import curve_level
