@@ -66,6 +66,9 @@ def command(
         raise InputError("--matrix-kind and --bins belong to --matrix FILE. Give that too.")
     outputs = [path for path in (output, matrix, report_file) if path]
     _check_outputs(outputs, history)
+    for path in filter(None, (output, matrix)):
+        if path.suffix.lower() in (".xlsx", ".xls", ".npy", ".json", ".html"):
+            raise InputError(f"{path} would hold CSV text. End its name in .csv.")
     reading: dict[str, Any] = {
         "column": column,
         "scale": scale,

@@ -14,6 +14,7 @@ from cracklife._warn import collect, warn
 from cracklife.curves._strain_life import (
     StrainLifeCurve,
     Uncertainty,
+    is_elastic,
     log_reversals,
     sensitivities,
 )
@@ -65,7 +66,7 @@ def fit_strain_life(table: TableSource, *, modulus: float | None = None) -> Stra
     With a stress column and ``modulus`` (in the unit of that column), the elastic and the plastic
     line are fitted apart, and so is the cyclic stress-strain curve. Otherwise the total strain is
     fitted; where it cannot fix four constants, the result is one power law, with a warning.
-    Run-outs are censored.
+    Run-outs are censored. With stresses, ``lmfit_result`` is that of the elastic line.
 
     References
     ----------
@@ -149,8 +150,10 @@ def _fit_total_strain(tests: _Tests, modulus: float | None) -> _Fit:
         gain = np.expm1(min(2 * (bent.log_likelihood - best.log_likelihood) / tests.failures, 99))
         chance = fdtrc(2, tests.failures - 4, max(gain, 0) * (tests.failures - 4) / 2)
         reason = "within their scatter they lie on one straight line"
-        if chance < _SIGNIFICANCE and bent.terms[0][1] > 0.99 * bent.terms[1][1]:
-            best = bent
+        if chance < _SIGNIFICANCE:
+            (elastic, b), (_, c) = bent.terms
+            best = bent if is_elastic(elastic) and b > 0.99 * c else best
+            reason = "their bend is not that of an elastic and a plastic line"
     influence = best.influence(tests.strain)
     if len(best.terms) == 1:
         warn(

@@ -97,7 +97,12 @@ class StrainLifeCurve(Curve):
         for name in given:
             object.__setattr__(self, name, number(name, getattr(self, name), **_BOUNDS[name]))
         stresses = {"sigma_f", "b", "modulus"}
-        whole = (set(), {"sigma_f_per_modulus", "b"}, stresses, stresses | {"k_prime", "n_prime"})
+        whole = (
+            set[str](),
+            {"sigma_f_per_modulus", "b"},
+            stresses,
+            stresses | {"k_prime", "n_prime"},
+        )
         if given - {"epsilon_f", "c", "scatter"} not in whole:
             raise InputError(
                 "A strain-life curve takes epsilon_f and c, either alone or with sigma_f, b and "
@@ -105,11 +110,15 @@ class StrainLifeCurve(Curve):
             )
         if self.b is not None and self.b <= self.c:
             raise InputError(f"b = {self.b:g} must lie above c = {self.c:g}. Are they swapped?")
-        if self.b is not None and self._terms[0][0] > 0.5:
+        if self.b is not None and not is_elastic(self._terms[0][0]):
             raise InputError(
                 f"sigma_f / modulus = {self._terms[0][0]:g} is no elastic strain. Give both in "
                 "one unit, such as MPa (210000 for steel)."
             )
+        if not isinstance(self.esd, EsdConstants | None):
+            raise InputError(f"esd must be an EsdConstants, not a {type(self.esd).__name__}.")
+        if not isinstance(self.stress_unit, str | None):
+            raise InputError(f"stress_unit must be a name such as 'MPa', not {self.stress_unit!r}.")
 
     @property
     def _terms(self) -> list[tuple[float, float]]:
@@ -251,6 +260,11 @@ class StrainLifeCurve(Curve):
                 number("degrees_of_freedom", saved["degrees_of_freedom"], above=0),
             )
         return cls(**given)
+
+
+def is_elastic(coefficient: float) -> bool:
+    """Whether σ′f/E can be that of a material."""
+    return 1e-4 < coefficient < 0.5
 
 
 def log_reversals(terms: list[tuple[float, float]], strain: Floats) -> Floats:

@@ -34,7 +34,7 @@ class Regression:
     def influence(self, level: Floats) -> Floats:
         """How the constants move with the weighted log lives; a column per test."""
         design = sensitivities(self.terms, level) * np.sqrt(self.weights)[:, None]
-        return np.linalg.pinv(design, rcond=1e-12)
+        return np.asarray(np.linalg.pinv(design, rcond=1e-12), dtype=float)
 
 
 def regress(level: Floats, log_life: Floats, runout: NDArray[np.bool_], start: Terms) -> Regression:
@@ -60,9 +60,10 @@ def regress(level: Floats, log_life: Floats, runout: NDArray[np.bool_], start: T
     # The constants and the scatter are improved in turn; without run-outs, once is enough.
     scatter = 1.0
     for _ in range(_MAX_ROUNDS):
-        result = lmfit.minimize(
-            deviances, parameters, "least_squares", args=(scatter,), max_nfev=2000, ftol=1e-12
-        )
+        with np.errstate(invalid="ignore"):  # lmfit's errors, where the terms cannot be told apart
+            result = lmfit.minimize(
+                deviances, parameters, "least_squares", args=(scatter,), max_nfev=2000, ftol=1e-12
+            )
         parameters = result.params
         misses = log_life - log_reversals(terms_of(parameters), level)
         previous, scatter = scatter, scatter_about(misses, runout)

@@ -40,8 +40,6 @@ class StrainPath(Result):
     warnings: tuple[str, ...] = ()
 
     def summary(self) -> str:
-        if not len(self.strain):
-            return "The history has no samples."
         unit = f" {self.curve.stress_unit}" if self.curve.stress_unit else ""
         return (
             f"The local strain runs from {figure(self.strain.min(), 4)} to "

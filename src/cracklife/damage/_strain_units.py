@@ -6,6 +6,7 @@ from cracklife._result import figure
 from cracklife._warn import warn
 from cracklife.curves._curve import Curve
 from cracklife.curves._strain_life import StrainLifeCurve
+from cracklife.damage._conversion import _spelt, check_unit
 from cracklife.errors import InputError
 from cracklife.io._units import is_stress, strain_scale
 from cracklife.loads._cycles import Cycles
@@ -28,8 +29,9 @@ def check_strain(curve: Curve, cycles: Cycles) -> None:
     if is_stress(cycles.unit):
         raise InputError(
             f"The history is a stress, in {cycles.unit}, and the curve takes strain. Use --kt with "
-            "a strain-life curve (1 for no notch), or convert it with --scale."
+            "a strain-life curve for a notch, or convert it to strain."
         )
+    check_unit(curve, cycles.unit)
     amplitude, peak = cycles.max_range / 2, _peak(cycles)
     tested = curve.fitted_levels[1] if curve.fitted_levels else 0.0
     if amplitude > max(_REFUSED_AMPLITUDE, 2 * tested) or peak > max(_REFUSED_PEAK, 8 * tested):
@@ -69,17 +71,13 @@ def check_nominal_stress(curve: StrainLifeCurve, cycles: Cycles, kt: float) -> N
             f"{remedy}, and this one reaches {figure(peak, 4)}, far more than the material bears. "
             "Convert it with --scale."
         )
-    if peak > curve._cyclic().yield_stress:
+    cyclic = curve._cyclic()
+    if peak > cyclic.yield_stress or cyclic.notch_stress(np.array(kt * peak)) < 0.98 * peak:
         warn(
-            "The nominal stress passes the cyclic yield stress. Neuber's rule is applied as for an "
-            "elastic section, and then gives too small a notch strain."
+            "The nominal stress makes the whole section yield. Neuber's rule takes that as "
+            "elastic, so the notch strain is too small and the life too long."
         )
 
 
 def _peak(cycles: Cycles) -> float:
     return float(np.max(np.abs(cycles.mean) + cycles.amplitude, initial=0.0))
-
-
-def _spelt(unit: str) -> str:
-    spelling = unit.lower().replace("²", "2").replace("^", "").replace(" ", "")
-    return "mpa" if spelling in ("n/mm2", "mn/m2") else spelling

@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cracklife._checks import choice, number
 from cracklife.errors import InputError
-from cracklife.io._history import History, read_history
+from cracklife.io._history import History, HistorySource, read_history
 from cracklife.loads import _kernels
 from cracklife.loads._cycles import Cycles
 from cracklife.loads._kernels import Columns, Floats, empty_columns
@@ -50,15 +53,16 @@ class RainflowCounter:
     def feed(self, chunk: History | ArrayLike) -> None:
         """Count the next samples. A chunk that is refused leaves the counter as it was."""
         self._require_open()
-        values = chunk.values if isinstance(chunk, History) else self._samples_of(chunk)
-        values = np.ascontiguousarray(values, dtype=float).view()
+        piece = _as_chunk(chunk)
+        values = np.ascontiguousarray(piece.values).view()
         values.flags.writeable = False  # one compiled version then serves every array
         turns, unusable = _kernels.survey(values)
         if unusable:
             self._refuse(values)
+        if len(values) or piece.duration_s is not None:
+            self._note(piece)
         if not len(values):
             return
-        self._note(chunk)
         self._reserve(turns)
         if not self._samples:
             self._last = self._level[0] = float(values[0])
@@ -153,44 +157,50 @@ class RainflowCounter:
                 column.resize(rows, refcheck=False)
             self._parts.append(out)
 
-    def _note(self, chunk: History | ArrayLike) -> None:
-        """Keep the unit and the duration, for as long as every chunk has them."""
-        unit, seconds = (
-            (chunk.unit, chunk.duration_s) if isinstance(chunk, History) else (None,) * 2
-        )
-        if not self._samples:
-            self._unit, self._duration_s = unit, seconds
-        elif unit and self._unit and unit != self._unit:
-            raise InputError(f"A chunk in {unit} follows chunks in {self._unit}. Convert it first.")
-        elif seconds is None or self._duration_s is None:
+    def _note(self, piece: History) -> None:
+        """Keep the unit, and the duration for as long as every chunk has one."""
+        if piece.unit and self._unit and piece.unit != self._unit:
+            raise InputError(
+                f"A chunk in {piece.unit} follows chunks in {self._unit}. Convert it first."
+            )
+        self._unit = self._unit or piece.unit
+        if piece.duration_s is None or (self._samples and self._duration_s is None):
             self._duration_s = None
         else:
-            self._duration_s += seconds
-
-    def _samples_of(self, chunk: ArrayLike) -> Floats:
-        """A plain row of numbers as it is, so that a gap is reported by its overall position."""
-        if np.isscalar(chunk) and not isinstance(chunk, str):
-            chunk = [chunk]
-        if isinstance(chunk, list | tuple) or getattr(chunk, "ndim", None) == 1:
-            try:
-                values = np.ma.asarray(chunk)
-            except ValueError:  # rows of unequal length
-                return read_history(chunk).values
-            if values.ndim == 1 and values.dtype.kind in "iuf":
-                return np.ma.filled(values.astype(float, copy=False), math.nan)
-        return read_history(chunk).values
+            self._duration_s = (self._duration_s or 0.0) + piece.duration_s
 
     def _refuse(self, values: Floats) -> None:
         at = int(np.argmin(np.abs(values) <= _kernels.LARGEST))
-        remedy = "Scale the history down" if math.isfinite(values[at]) else "Drop or fill the gaps"
+        remedy = "Fill it, or leave gaps out with read_history(..., drop_gaps=True)"
         raise InputError(
             f"The sample at index {self._samples + at} is {values[at]:g}, which cannot be counted. "
-            f"{remedy} first."
+            f"{'Scale the history down' if math.isfinite(values[at]) else remedy}."
         )
 
     def _require_open(self) -> None:
         if self._finished:
             raise InputError("This counter has finished. Make a new one for another history.")
+
+
+def as_history(source: HistorySource) -> History:
+    """`read_history`, but a signal may be empty, and floats are left to the counter to check."""
+    history: Any = source if isinstance(source, History) else History(cast(Any, source))
+    values = history.values
+    if type(values) is np.ndarray and values.ndim == 1 and values.dtype == np.float64:
+        return history
+    if getattr(values, "shape", None) == (0,) or (isinstance(values, list | tuple) and not values):
+        return replace(history, values=np.empty(0))
+    return read_history(source)
+
+
+def _as_chunk(chunk: History | ArrayLike) -> History:
+    """Numbers are passed on unchecked, so that a gap is reported by its overall position."""
+    if not isinstance(chunk, History):
+        with suppress(ValueError):  # rows of unequal length
+            values: Any = np.ma.asarray(chunk)
+            if values.ndim <= 1 and values.dtype.kind in "iuf":
+                return History(np.ma.filled(values.astype(float, copy=False), math.nan).reshape(-1))
+    return as_history(chunk)
 
 
 def _first_direction(values: Floats, start: float) -> bool | None:

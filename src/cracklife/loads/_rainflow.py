@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from cracklife._warn import collect
-from cracklife.io._history import HistorySource, read_history
-from cracklife.loads._counter import RainflowCounter
+from cracklife.io._history import HistorySource
+from cracklife.loads._counter import RainflowCounter, as_history
 from cracklife.loads._cycles import Cycles
 
 
@@ -35,6 +35,6 @@ def rainflow(history: HistorySource, *, gate: float = 0.0, residue: str = "half"
     """
     counter = RainflowCounter(gate=gate, residue=residue)
     with collect() as notes:
-        history = read_history(history)
+        history = as_history(history)
     counter.feed(history)
     return replace(counter.finish(), history=history, warnings=tuple(notes))

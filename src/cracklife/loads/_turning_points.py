@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from cracklife._result import Result, figure
 from cracklife._warn import collect
-from cracklife.io._history import History, HistorySource, read_history
+from cracklife.io._history import History, HistorySource
+from cracklife.loads._counter import as_history
 from cracklife.loads._rainflow import rainflow
 
 if TYPE_CHECKING:
@@ -58,7 +59,7 @@ def turning_points(history: HistorySource, *, gate: float = 0.0) -> TurningPoint
     Int. J. Fatigue 18 (1996) 429.
     """
     with collect() as notes:
-        history = read_history(history)
+        history = as_history(history)
     cycles = rainflow(history, gate=gate)
     index = cycles.reversals
     return TurningPoints(index, history.values[index], history, cycles.gate, tuple(notes))
