@@ -32,9 +32,7 @@ def speed():
         search(cases["random"][:2000], "matake", components="vtk", resolution=resolution)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        print(
-            f"Peak memory on {4 * (resolution - 1) ** 2 - 2 * resolution + 3:,} planes: {peak / 1e6:.2f} MB"
-        )
+        print(f"Peak memory at resolution {resolution}: {peak / 1e6:.2f} MB")
 
 
 def accuracy():

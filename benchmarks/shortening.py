@@ -1,22 +1,12 @@
 """How far `shorten` cuts the sampled histories and a synthetic road signal."""
 
+import sys
 import time
+from pathlib import Path
 
-import numpy as np
 from _common import QUICK, data_folder
 
 import cracklife as cl
-
-
-def road_signal(seed, samples=23_000, rate=500):
-    """Twelve decaying bursts of 3 to 25 Hz over a low, coloured background."""
-    rng = np.random.default_rng(seed)
-    signal = np.convolve(rng.normal(0, 0.25, samples), np.hanning(12) / 5.5, "same")
-    for start in rng.integers(0, samples, 12):
-        t = np.arange(samples - start) / rate
-        wave = np.sin(2 * np.pi * rng.uniform(3, 25) * t) * np.exp(-t / rng.uniform(0.2, 0.8))
-        signal[start:] += rng.uniform(1, 3) * wave
-    return signal
 
 
 def show(name, signal):
@@ -32,6 +22,9 @@ def show(name, signal):
 
 
 if __name__ == "__main__":
+    sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
+    from road_signal import road_signal
+
     show("synthetic road", road_signal(0))
     if not QUICK:
         cuts = [cl.shorten(road_signal(seed), tolerance=None).length_ratio for seed in range(20)]

@@ -17,7 +17,9 @@ from cracklife.loads._cycles import Cycles
 
 _WAVELET = "db12"
 # A band with a smaller share of the energy joins a neighbour.
-_SIGNIFICANT = 0.02
+_SIGNIFICANT = 0.001
+# In a wider band, slow waves hide the bumps of the fast ones.
+_OCTAVES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,8 @@ class Levels:
         self._size = values.size
         self._coefficients = pywt.wavedec(values - values.mean(), _WAVELET)[::-1]
         self.count = len(self._coefficients)
-        energy = np.array([np.square(self.band([n + 1])).sum() for n in range(self.count)])
+        bands = (self.band([n + 1]) / np.ptp(values) for n in range(self.count))
+        energy = np.array([np.square(band).sum() for band in bands])
         self.energy_share = energy / energy.sum()
 
     def band(self, levels: Sequence[int]) -> NDArray[np.float64]:
@@ -52,7 +55,7 @@ class Levels:
         return pywt.waverec(kept[::-1], _WAVELET)[: self._size]
 
     def groups(self, named: Iterable[Iterable[int]] | None) -> list[tuple[int, ...]]:
-        """The named groups, checked, or else one for each peak of energy. The finest is first."""
+        """The named groups, checked, or else bands that hold energy. The finest is first."""
         if named is None:
             return self._cluster()
         try:
@@ -75,9 +78,11 @@ class Levels:
         return sorted(groups)
 
     def _cluster(self) -> list[tuple[int, ...]]:
+        """Split where the energy dips, and where a band grows too wide."""
         share = self.energy_share
         dips = [n + 1 for n in range(1, self.count - 1) if share[n - 1] > share[n] <= share[n + 1]]
-        edges = [0, *dips, self.count]
+        peaks = pairwise([0, *dips, self.count])
+        edges = [*(edge for low, high in peaks for edge in range(low, high, _OCTAVES)), self.count]
         while len(edges) > 2:
             held = np.add.reduceat(share, edges[:-1])
             weakest = int(held.argmin())

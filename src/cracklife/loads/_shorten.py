@@ -40,7 +40,7 @@ class Mission(Result):
 
     ``segments`` has a row for each piece ``original.values[start:stop]``, with its ``damage``
     when counted alone, as a share of the original's. ``groups`` has the wavelet groups and their
-    triggers. ``stopped_by`` names the limits that the next shorter mission breaks: ``rms``,
+    triggers. ``stopped_by`` names the limits that ruled out a shorter mission: ``rms``,
     ``kurtosis``, ``min-damage``, ``max-damage`` or ``largest-cycle``.
     """
 
@@ -66,7 +66,8 @@ class Mission(Result):
         return f"{name} [{unit}]" if unit else name
 
     def summary(self) -> str:
-        limits = " and ".join(_LIMIT_NAMES[name] for name in self.stopped_by)
+        *others, last = (_LIMIT_NAMES[name] for name in self.stopped_by)
+        limits = f"{', '.join(others)} and {last}" if others else last
         if self.length_ratio == 1:
             return f"Nothing can be cut within the limits: stopped by {limits}."
         count = len(self.segments)
@@ -116,7 +117,7 @@ def shorten(
     damage
         Instead of ``slope``, a function from a signal to its damage.
     groups
-        Lists of wavelet levels, of which 1 is the finest. By default, one for each peak of energy.
+        Lists of wavelet levels, of which 1 is the finest. By default they follow the energy.
 
     Examples
     --------
@@ -168,7 +169,7 @@ def shorten(
         rms_ratio=rms_ratio,
         kurtosis_ratio=kurtosis_ratio,
         damage_ratio=limits.damage(mission),
-        stopped_by=broken or ("largest-cycle",),
+        stopped_by=tuple(name for name in _LIMIT_NAMES if name in broken) or ("largest-cycle",),
         tolerance=tolerance,
         min_damage=min_damage,
         slope=slope,

@@ -16,6 +16,7 @@ Shares = NDArray[np.float64]
 _SCAN = np.linspace(0, 1, 33)
 _STRIDES = 0.5 ** np.arange(3, 11)
 _STARTS = 3
+_WITNESSES = 40
 
 
 class TriggerSearch:
@@ -51,16 +52,25 @@ class TriggerSearch:
         ease_joins(self._values, keep, self._step)
         return keep
 
-    def run(self) -> tuple[Triggers, tuple[str, ...]]:
-        """The best triggers, and the limits that the next shorter mission breaks, if any is."""
+    def run(self) -> tuple[Triggers, set[str]]:
+        """The best triggers, and the limits that rule out a shorter mission, if there is one."""
         count = len(self._bumps)
         starts = sorted(map(self._scan, [*np.eye(count), np.ones(count)]), key=self._length)
         best = self._triggers(min(map(self._descend, starts[:_STARTS]), key=self._length))
-        while (shorter := self._next_shorter(best)) is not None:
-            if broken := tuple(self._broken(self._values[self.kept(shorter)])):
-                return best, broken
-            best = shorter
-        return best, ()
+        while shorter := self._next_shorter(best):
+            if (better := next(filter(self._holds, shorter), None)) is None:
+                return best, self._causes(best) or self._all_broken(shorter[0])
+            best = better
+        return best, set()
+
+    def _causes(self, best: Triggers) -> set[str]:
+        """The limits that alone ruled out one of the shorter missions that were tried."""
+        shorter = [trial for trial in self._allowed if self._count(trial) < self._count(best)]
+        nearest = sorted(shorter, key=self._count)[-_WITNESSES:]
+        return set().union(*(each for each in map(self._all_broken, nearest) if len(each) == 1))
+
+    def _all_broken(self, triggers: Triggers) -> set[str]:
+        return set(self._broken(self._values[self.kept(triggers)]))
 
     def _scan(self, direction: Shares) -> Shares:
         """The first allowed point along a line that ends at the whole signal."""
@@ -84,8 +94,8 @@ class TriggerSearch:
                 return trial
         return None
 
-    def _next_shorter(self, triggers: Triggers) -> Triggers | None:
-        """The longest of the shorter missions that raising the triggers gives."""
+    def _next_shorter(self, triggers: Triggers) -> list[Triggers]:
+        """The least rise of each trigger that shortens the mission, the longest mission first."""
         length = self._count(triggers)
         raised = []
         for n, (_, heights) in enumerate(self._ladders):
@@ -97,8 +107,8 @@ class TriggerSearch:
                     raised.append(trial)
                     break
         if not raised and self._count(bare := (np.inf,) * len(triggers)) < length:
-            return bare
-        return max(raised, key=self._count, default=None)
+            return [bare]
+        return sorted(raised, key=self._count, reverse=True)
 
     def _triggers(self, shares: Shares) -> Triggers:
         return tuple(
@@ -115,7 +125,9 @@ class TriggerSearch:
         return self._lengths[triggers]
 
     def _is_allowed(self, shares: Shares) -> bool:
-        triggers = self._triggers(shares)
+        return self._holds(self._triggers(shares))
+
+    def _holds(self, triggers: Triggers) -> bool:
         if triggers not in self._allowed:
             self._allowed[triggers] = not any(self._broken(self._values[self.kept(triggers)]))
         return self._allowed[triggers]

@@ -55,7 +55,7 @@ def principal(history: Array, i: int, j: int, work: Array) -> tuple[Vector, Vect
 
 
 @kernel()
-def pair_size(history: Array, i: int, j: int, shear: bool, work: Array) -> float:
+def pair_size(history: Array, i: int, j: int, shear: np.bool_, work: Array) -> float:
     """The largest Δτ/2, or else the largest Δσn, that two steps give on any plane."""
     high, _, low = principal(history, i, j, work)[0]
     return (high - low) / 4 if shear else max(high, -low)
@@ -63,7 +63,7 @@ def pair_size(history: Array, i: int, j: int, shear: bool, work: Array) -> float
 
 @kernel()
 def widest_pairs(
-    history: Array, shear: bool, relative: float, absolute: float
+    history: Array, shear: np.bool_, relative: float, absolute: float
 ) -> tuple[list[tuple[float, int, int]], float, bool]:
     """The (size, step, step) of at least all pairs within a tolerance of the largest size.
 
@@ -73,7 +73,7 @@ def widest_pairs(
     steps, work = len(history), np.empty((6, 3))
     i, j, best = 0, 0, 0.0
     for _ in range(2):
-        j = i
+        j, best = i, 0.0
         for step in range(steps):
             size = pair_size(history, step, j, shear, work)
             if size >= best:

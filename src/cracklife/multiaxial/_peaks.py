@@ -49,7 +49,7 @@ def add_peaks(
     surface: bool,
     tie: float,
     spacing: float,
-    limit: int,
+    limit: np.int64,
     peaks: list[Peak],
     cones: list[Vector],
     path: Array,

@@ -2,18 +2,20 @@
 
 Each search takes nodes × steps × 6 stresses, scaled so that a node's largest is 1, and fills a row
 of ``found`` for each node: the normal, the mildest loading of the tied planes, and 1 for a tie.
+Constants are passed as NumPy scalars, since numba compiles a kernel anew for each literal.
 """
 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cracklife._compiled import kernel
 from cracklife.multiaxial._pairs import ROUNDING, principal, spans, widest_pairs
 from cracklife.multiaxial._peaks import STACK, Peak, add_peaks
 from cracklife.multiaxial._plane import Array, Vector, dot, loading, on_plane, turned
 
-FINDLEY, MATAKE, NORMAL_STRESS = range(3)
+FINDLEY, MATAKE, NORMAL_STRESS = range(3)  # in the order of CRITERIA
 
 # Shear amplitudes this close tie however small they are: single precision cannot part them.
 _ALWAYS_TIED = 1e-6
@@ -43,7 +45,7 @@ def _highest(history: Array, k: float, surface: bool, path: Array, stack: Array)
 def normal_stress(stress: Array, found: Array) -> None:
     work = np.empty((6, 3))
     for node in range(len(stress)):
-        pairs, best, _ = widest_pairs(stress[node], np.bool_(False), 0.0, 0.0)
+        pairs, best, _ = widest_pairs(stress[node], np.bool_(False), 0.0, ROUNDING)
         for size, i, j in pairs:
             if size == best:
                 values, first, _, last = principal(stress[node], i, j, work)
@@ -63,7 +65,7 @@ def matake(
         pairs, best, alone = widest_pairs(shear[node], np.bool_(True), tolerance, _ALWAYS_TIED)
         peaks, cones = [(0.0, _X)][:0], [_X][:0]
         tie = tolerance * best + _ALWAYS_TIED
-        if best <= tie:  # no plane has a shear range, so all tie
+        if best <= tolerance + _ALWAYS_TIED:  # no plane has a shear range, so all tie
             peaks.append((best, _highest(history, k, surface, path, stack)))
             for index in range(_CONE_SAMPLES):
                 z = 0.0 if surface else index / _CONE_SAMPLES
@@ -179,9 +181,9 @@ def on_grid(
                         value = high - low if criterion == NORMAL_STRESS else value
                         if value > best + 1e-12:
                             best, (row[0], row[1], row[2]) = value, normal
-                    elif shear >= best * (1 - tolerance) - _ALWAYS_TIED and (
-                        best <= _ALWAYS_TIED
-                        or _around(history, turn, tilt, quarter, surface, path) <= shear + ROUNDING
+                    elif best <= tolerance + _ALWAYS_TIED or (
+                        shear >= best * (1 - tolerance) - _ALWAYS_TIED
+                        and _around(history, turn, tilt, quarter, surface, path) <= shear + ROUNDING
                     ):
                         worst = _offer(row, worst, shear + k * high, normal)
 
@@ -205,7 +207,7 @@ def _grid_normal(angle: float, tilt: float) -> Vector:
 
 
 @kernel()
-def stresses_on(stress: Array, nodes: Array, normals: Array, out: Array) -> None:
+def stresses_on(stress: Array, nodes: NDArray[np.intp], normals: Array, out: Array) -> None:
     """Fill ``out`` with Δτ/2, σn,max and σn,min of each of the nodes on its plane."""
     path = np.empty((stress.shape[1], 2))
     for row in range(len(nodes)):

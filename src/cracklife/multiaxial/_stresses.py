@@ -140,6 +140,11 @@ def from_table(table: Table) -> Stresses:
         repeated = pd.DataFrame({"node": index, "step": table.text(_STEP)}).duplicated().to_numpy()
         rule = "comes twice for one node (name the column of nodes with --use node=NAME)"
         table.require(_STEP, ~repeated, rule)
+    elif table.find(_NODE) is None and len(table.names) > len(names):
+        warn(
+            f"{where} has no node column, so its {len(table)} rows are the steps of one point. "
+            "If a column names nodes, give it with --use node=NAME."
+        )
     steps = np.bincount(index)
     if steps.min() < steps.max():
         warn(

@@ -21,7 +21,7 @@ from cracklife.io._output import PathLike, atomic
 from cracklife.multiaxial._stresses import Stresses, from_array
 
 
-def series_paths(source: object) -> list[Path]:
+def series_paths(source: Any) -> list[Path]:
     """The VTU files, if ``source`` is a .vtu or .pvd file, a folder, or several of them."""
     items = source if isinstance(source, list | tuple) else [source]
     if not all(isinstance(item, str | os.PathLike) for item in items):
@@ -140,7 +140,7 @@ def _only_tensor(mesh: Any, file: Path) -> str:
         name
         for name, values in (_fields(mesh, True) | _fields(mesh, False)).items()
         if values[0].size in (3, 4, 6, 9)
-        and re.search(r"stress|sig|^s$", name, re.IGNORECASE)
+        and re.search(r"stress|^sig|^s$", name, re.IGNORECASE)
         and not re.search(r"princ|strain", name, re.IGNORECASE)
     ]
     if len(names) != 1:

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
+from cracklife._result import figure
 from cracklife.loads._bumps import Levels
 from cracklife.loads._rainflow import rainflow
 from cracklife.loads._shorten import Mission
@@ -33,7 +34,7 @@ def _groups(mission: Mission, ax: Axes) -> None:
     """Each wavelet group with its trigger."""
     levels, groups = Levels(mission.original.values), mission.groups
     rows = [
-        (f"Levels {name}", levels.band(band), BLUE)
+        (f"Level{'s' * (len(band) > 1)} {name}", levels.band(band), BLUE)
         for name, band in zip(groups.name, groups.levels, strict=True)
         if band
     ]
@@ -71,12 +72,12 @@ def _stack(
     """Draw signals one below the other, and return how far each was moved."""
     time, size = mission.original.time, mission.original.values.size
     step = 1.0 if time is None else (time[-1] - time[0]) / (size - 1)
-    offsets = -1.35 * (span[1] - span[0]) * np.arange(len(rows))
+    offsets = -1.35 * (span[1] - span[0]) * np.arange(len(rows), dtype=np.float64)
     for (label, values, colour), offset in zip(rows, offsets, strict=True):
         place, outline = _outline(values, max(1, size // _COLUMNS))
         ax.plot(place * step, outline + offset, color=colour, linewidth=0.6)
         ax.text(0.005, span[1] + offset, label, transform=ax.get_yaxis_transform(), va="bottom")
-    ax.set_yticks(np.add.outer(offsets, span).ravel(), [f"{end:.3g}" for end in span] * len(rows))
+    ax.set_yticks(np.add.outer(offsets, span).ravel(), [figure(end, 3) for end in span] * len(rows))
     ax.set_ylim(top=span[1] + 0.1 * len(rows) * (span[1] - span[0]))
     ax.set(xlabel="Sample" if time is None else "Time from the start (s)", ylabel=_name(mission))
     ax.set_xlim(0, size * step)
