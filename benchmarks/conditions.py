@@ -39,6 +39,7 @@ CHANGES = {
     "gain 1.4": lambda image: 1.4 * image,
     "resampled 1.5x": lambda image: zoomed(image, 1.5),
     "resampled 2x": lambda image: zoomed(image, 2),
+    "quarter turn": np.rot90,
 }
 OPTICS = {
     "lens 0.67x": {"magnification": 0.67},

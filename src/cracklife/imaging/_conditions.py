@@ -25,11 +25,12 @@ _TOLERANCES = {
     "sharpness": 1.13,
     "texture_px": 1.16,
     "texture_contrast": 1.2,
+    "texture_aspect": 1.25,
 }
 # A difference must also exceed the chance of which views were taken, by this many errors.
 _STANDARD_ERRORS = 3.0
 _MEDIAN_ERROR = math.sqrt(math.pi / 2)  # a median's standard error over a mean's
-_MEASURED = ("brightness", "clipped", "sharpness", "texture_px", "texture_contrast")
+_MEASURED = tuple(key for key in _TOLERANCES if key not in ("pixel_size_um", "side_px"))
 
 _REMEDY = "S may not mean what it did in the calibration: use its settings, or calibrate again."
 
@@ -99,7 +100,7 @@ class Conditions:
                 for key, value in specimen.medians.items()
                 if (usual := self._usual_if_outside(key, specimen, new)) is not None
             }
-            for key in self._causes(set(outside), specimen):
+            for key in self._causes(outside, specimen):
                 value, usual = outside[key]
                 found.setdefault((key, value > usual), []).append((name, value, usual))
         return [
@@ -122,18 +123,22 @@ class Conditions:
         matters = beyond > _scaled(key, _TOLERANCES[key])
         return float(np.median(medians)) if clear and matters else None
 
-    def _causes(self, outside: set[str], specimen: _Specimen) -> list[str]:
+    def _causes(self, outside: dict[str, tuple[float, float]], specimen: _Specimen) -> list[str]:
         """What is worth telling, without what follows from something else."""
-        scale = "pixel_size_um"
+        untold, scale = {"texture_contrast"}, "pixel_size_um"
         if scale in outside:
-            outside -= {"sharpness", "texture_px"}
+            untold |= {"sharpness", "texture_px"}
         if scale in specimen.medians and any(scale in s.medians for s in self.specimens.values()):
-            outside -= {"side_px"}
+            untold.add("side_px")
         # A change of magnification keeps the texture's contrast. Damage that spreads over the
         # whole surface does not, and then the texture is the damage's.
-        if outside & {"texture_contrast", "sharpness"}:
-            outside -= {"texture_px"}
-        return [key for key in _TOLERANCES if key in outside - {"texture_contrast"}]
+        if outside.keys() & {"texture_contrast", "sharpness"}:
+            untold.add("texture_px")
+        # Damage may give the texture a direction. Only a turn makes its aspect the reciprocal.
+        aspect, usual = np.log(outside.get("texture_aspect", (1, 1)))
+        if not abs(aspect + usual) < abs(usual) / 2:
+            untold.add("texture_aspect")
+        return [key for key in outside if key not in untold]
 
 
 def _scaled(key: str, values: Any) -> Any:
@@ -182,6 +187,8 @@ def _describe(key: str, value: float, usual: float) -> str:
             f"have a {grain} texture than the calibration's, which points to a {power} "
             "magnification (another scale) or to another surface"
         )
+    if key == "texture_aspect":
+        return "seem to be turned: their texture runs across that of the calibration's"
     causes = (
         "sharpening, more contrast or noise, or a lower magnification"
         if ratio > 1

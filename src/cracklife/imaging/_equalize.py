@@ -66,7 +66,6 @@ def equalize(gray: ArrayLike, *, tiles: Tiles = 8, clip_limit: float = 0.01) -> 
     _blend(
         bins,
         _corner_tables(tables),
-        8 * pixels.itemsize,
         (rows.tile, columns.tile),
         (rows.before + rows.tile // 2, columns.before + columns.tile // 2),
         out,
@@ -154,9 +153,7 @@ def _corner_tables(tables: Pixels) -> NDArray[Any]:
 
 
 @kernel()
-def _blend(
-    bins: Pixels, corners: Any, bits: int, tile: tuple[int, int], shift: tuple[int, int], out: Any
-) -> None:
+def _blend(bins: Pixels, corners: Any, tile: Any, shift: Any, out: Any) -> None:
     """Interpolate between the tables of the four nearest tiles.
 
     Every sum is a whole number that a double holds exactly. The added half keeps the quotient
@@ -165,30 +162,22 @@ def _blend(
     height, width = bins.shape
     tall, wide = tile
     half, scale = tall * wide / 2 + 0.5, 1 / (tall * wide)
-    words = np.empty(wide, corners.dtype)
-    weights = np.empty(wide)
-    for f in range(wide):
-        weights[f] = f
-    low = (1 << bits) - 1
+    bits, low = np.iinfo(out.dtype).bits, np.iinfo(out.dtype).max
+    words, across = np.empty(width, corners.dtype), np.empty(width)
+    for c in range(width):
+        across[c] = (c + shift[1]) % wide
     for r in range(height):
-        down = (r + shift[0]) % tall
-        up = tall - down
+        # The look-ups come first, so that the arithmetic is one long loop that vectorises.
         for zone in range(corners.shape[1]):
-            origin = zone * wide - shift[1]
-            start, stop = max(origin, 0), min(origin + wide, width)
-            if start >= stop:
-                continue
+            start, stop = max(zone * wide - shift[1], 0), max((zone + 1) * wide - shift[1], 0)
             table = corners[(r + shift[0]) // tall, zone]
-            source, target = bins[r, start:stop], out[r, start:stop]
-            across = weights[start - origin :]
-            for c in range(stop - start):
-                words[c] = table[source[c]]
-            for c in range(stop - start):
-                word = np.int64(words[c])
-                left = float(up) * np.int32(word & low) + float(down) * np.int32(
-                    word >> 2 * bits & low
-                )
-                right = float(up) * np.int32(word >> bits & low) + float(down) * np.int32(
-                    word >> 3 * bits & low
-                )
-                target[c] = np.int32((left * wide + half + (right - left) * across[c]) * scale)
+            source, found = bins[r, start:stop], words[start:stop]
+            for c in range(len(source)):
+                found[c] = table[source[c]]
+        down = float((r + shift[0]) % tall)
+        up, target = tall - down, out[r]
+        for c in range(width):
+            word = np.int64(words[c])
+            left = up * np.int32(word & low) + down * np.int32(word >> 2 * bits & low)
+            right = up * np.int32(word >> bits & low) + down * np.int32(word >> 3 * bits & low)
+            target[c] = np.int32((left * wide + half + (right - left) * across[c]) * scale)

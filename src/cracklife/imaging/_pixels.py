@@ -44,7 +44,7 @@ def checked_mask(mask: ArrayLike, name: str = "mask") -> Mask:
         return frozen(array)
     if array.dtype.kind in "uif":
         is_set = array > 0
-        if np.array_equal(array, is_set * array.max()):
+        if 0 <= array.max() < np.inf and np.array_equal(array, is_set * array.max()):
             return frozen(is_set)
     raise InputError(
         f"The {name} must hold booleans, or zeros and one positive value. Threshold it first."

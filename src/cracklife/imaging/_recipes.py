@@ -44,6 +44,8 @@ def load_recipe(source: PathLike | Recipe = "paper") -> Recipe:
 def recipe_from_content(content: Mapping[str, Any]) -> Recipe:
     """The recipe of a ``name`` and ``settings``. Settings left out keep their defaults."""
     cls, settings = _class_of(content["name"]), content["settings"]
+    if stray := sorted(content.keys() - {"format", "version", "name", "settings"}):
+        raise InputError(f'{stray[0]!r} stands outside "settings"')
     known = [field.name for field in dataclasses.fields(cls)]
     for setting, value in settings.items():
         if setting not in known:

@@ -149,22 +149,18 @@ def weighted_area(mask: ArrayLike) -> float:
 @kernel()
 def _eighths(mask: Any) -> int:
     """Each pixel brings 8; a window of three adds 1, and one of two on a diagonal adds 2."""
-    total = 0
     height, width = mask.shape
+    total = 0
+    columns = np.zeros(width, np.uint8)  # bytes vectorise widest; a row adds at most 10
     for r in range(height):
-        row = mask[r]
-        count = np.int32(0)
-        for c in range(width):
-            count = np.int32(count + (row[c] != 0))
-        total += 8 * np.int64(count)
-    for r in range(height - 1):
-        upper, lower = mask[r], mask[r + 1]
-        extra = np.int32(0)
+        # The last row is paired with itself, which makes no window that adds anything.
+        upper, lower = mask[r], mask[min(r + 1, height - 1)]
         for c in range(width - 1):
             a, b, d, e = upper[c] != 0, upper[c + 1] != 0, lower[c] != 0, lower[c + 1] != 0
-            falling, rising = a & e, b & d
-            extra = np.int32(
-                extra + (falling & ~b) + (falling & ~d) + (rising & ~a) + (rising & ~e)
-            )
-        total += extra
+            columns[c] += 8 * a + (a & e & ~b) + (a & e & ~d) + (b & d & ~a) + (b & d & ~e)
+        total += 8 * (upper[width - 1] != 0)
+        if r % 25 == 24 or r == height - 1:
+            for c in range(width):
+                total += columns[c]
+                columns[c] = 0
     return total

@@ -19,7 +19,7 @@ _DARKEST = 0.02  # keeps ratios to the brightness finite
 
 
 def surface_measures(gray: Pixels, *, bright_cracks: bool = False) -> dict[str, float]:
-    """Five numbers, each NaN where the image cannot tell it.
+    """Six numbers, each NaN where the image cannot tell it.
 
     brightness
         Of the uncracked surface, from 0 to 1.
@@ -29,24 +29,30 @@ def surface_measures(gray: Pixels, *, bright_cracks: bool = False) -> dict[str, 
         The strength of pixel-sized detail where the surface is calmest, over the brightness.
     texture_px, texture_contrast
         The distance over which the uncracked surface changes, and by how much of its brightness.
+    texture_aspect
+        How much more the surface changes along rows than along columns.
     """
     white = white_of(gray)
     step = max(1, math.isqrt(gray.size // 5000))
     sample = np.sort(gray[::step, ::step], axis=None, kind="stable") / white
     brightness = max(float(sample[int(len(sample) * (0.1 if bright_cracks else 0.9))]), _DARKEST)
     clipped = np.mean(sample < 1.5 / 255 if bright_cracks else sample > 253.5 / 255)
-    detail = size = contrast = math.nan
+    detail = size = contrast = aspect = math.nan
     if min(gray.shape) >= 4 * _BLOCK:
         patches = _patches(gray)
         plain = _plain_surface(patches)
         detail = _fine_detail(patches, plain, white)
-        size, contrast = _texture(patches, plain)
+        levels, usable = _lines(patches), _lines(plain)
+        size, contrast = _texture(levels, usable)
+        down, across = map(_variance, np.hsplit(levels, 2), np.hsplit(usable, 2), (3, 3))
+        aspect = math.sqrt(across / down) if across and down else math.nan
     return {
         "brightness": brightness,
         "clipped": float(clipped),
         "sharpness": detail / white / brightness,
         "texture_px": size,
         "texture_contrast": contrast / white / brightness,
+        "texture_aspect": aspect,
     }
 
 
@@ -93,26 +99,27 @@ def _fine_detail(patches: Floats, plain: NDArray[np.bool_], white: int) -> float
     return max(float(detail[: len(detail) // 2].mean()), 0.05 * white / 255)
 
 
-def _texture(patches: Floats, plain: NDArray[np.bool_]) -> tuple[float, float]:
+def _lines(patches: NDArray[Any]) -> NDArray[Any]:
+    """Some columns of each patch, then as many rows, all standing side by side."""
+    both = (patches[:, :, 3::6].transpose(1, 0, 2), patches[:, 3::6].transpose(2, 0, 1))
+    return np.concatenate(both, axis=1).reshape(patches.shape[1], -1)
+
+
+def _variance(lines: Floats, usable: NDArray[np.bool_], lag: int) -> float:
+    """The mean squared difference between usable pixels that are ``lag`` apart on a line."""
+    pairs = (usable[lag:] & usable[:-lag]).view(np.uint8)
+    if (count := np.count_nonzero(pairs)) < 200:
+        return math.nan
+    return cv2.norm(lines[lag:], lines[:-lag], cv2.NORM_L2SQR, pairs) / count
+
+
+def _texture(lines: Floats, usable: NDArray[np.bool_]) -> tuple[float, float]:
     """The lag at which the variogram has made half its rise, and the deviation it rises to."""
-
-    def lines(values: NDArray[Any]) -> NDArray[Any]:
-        both = (values[:, :, 3::6].transpose(1, 0, 2), values[:, 3::6].transpose(2, 0, 1))
-        return np.concatenate(both, axis=1).reshape(values.shape[1], -1)
-
-    if patches.shape[1] < _PATCH:
-        return math.nan, math.nan
-    levels, usable = lines(patches), lines(plain)
-    variogram = np.empty(len(_LAGS))
-    for i, lag in enumerate(_LAGS):
-        pairs = (usable[lag:] & usable[:-lag]).view(np.uint8)
-        if (count := cv2.countNonZero(pairs)) < 200:
-            return math.nan, math.nan
-        variogram[i] = cv2.norm(levels[lag:], levels[:-lag], cv2.NORM_L2SQR, pairs) / count
+    variogram = np.array([_variance(lines, usable, lag) for lag in _LAGS])
     # The rise leaves out the sensor's noise, which is there at any lag. One that is slight, or
     # that goes on past the last lag as uneven lighting does, belongs to no size.
     first, level = variogram[0], variogram[-3:].mean()
-    if first >= 0.85 * level or variogram[-1] > 1.3 * variogram[-3]:
+    if not (first < 0.85 * level and variogram[-1] <= 1.3 * variogram[-3]):
         return math.nan, math.nan
     size = np.interp((first + level) / 2, np.maximum.accumulate(variogram), np.log(_LAGS))
     return math.exp(size), math.sqrt(level / 2)

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from cracklife._checks import number, whole
 from cracklife._result import Result
 from cracklife._warn import collect, warn
 from cracklife.errors import InputError
-from cracklife.imaging._pixels import Mask, Pixels
+from cracklife.imaging._pixels import Mask, Pixels, frozen
 from cracklife.imaging._recipe import Recipe
 from cracklife.imaging._recipes import load_recipe
 from cracklife.imaging._steps import to_gray
@@ -112,8 +113,11 @@ def measure_image(
         pixel_size_um = number("pixel_size_um", pixel_size_um, above=0)
     with collect() as notes:
         read = image if isinstance(image, Image) else read_image(image, pixel_size_um=pixel_size_um)
+        notes += [message for message in read.warnings if message not in notes]
         size = pixel_size_um or read.pixel_size_um
         gray = to_gray(_crop(read.pixels, region))
+        if isinstance(image, np.ndarray) and np.may_share_memory(gray, image):
+            gray = frozen(gray.copy())  # the caller may fill the array with the next frame
         mask, crack_area = chosen._apply(gray, size)
         if (gray[::16, ::16] == gray[0, 0]).all() and gray.min() == gray.max():
             warn("The image is blank, so its S means nothing. Check the file and the region.")

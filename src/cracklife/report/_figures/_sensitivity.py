@@ -40,7 +40,7 @@ def life(result: Sensitivity, ax: Axes) -> None:
     ax.axvline(1, color=GREY, linewidth=1)
     ax.set_xscale("log")
     low, high = ends.min(initial=0.7), ends.max(initial=1.4)
-    ax.set_xlim(low * (low / high) ** 0.18, high * (high / low) ** 0.3)
+    ax.set_xlim(low * (low / high) ** 0.18, high * (high / low) ** 0.36)
     ax.xaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
     ax.xaxis.set_major_formatter("{x:g}")
     ax.xaxis.set_minor_formatter(NullFormatter())

@@ -12,11 +12,15 @@ def page(result: Sensitivity) -> Page:
         "Each view was changed in software and measured again. Keep steady whatever moves S "
         "most, between the calibration and every later specimen."
     )
-    plots = [plotted(result, "The mean S of all views after each change.")]
-    if "life_ratio" in changes and changes["life_ratio"].notna().any():
+    plot = plotted(result, "The mean S of all views after each change.")
+    of_area = changes.loc[:, :"median_view_change"]
+    sections = [Section("Crack area", text, [plot], of_area.round(4))]
+    if "life_ratio" in changes:
         caption = "The life that the calibration would predict from the changed views."
-        plots.append(plotted(result, caption, "life"))
-    sections = [Section("Changes", text, plots, changes)]
+        plots = [plotted(result, caption, "life")] if changes["life_ratio"].notna().any() else []
+        of_life = changes.drop(columns=of_area.columns[2:])
+        digits = {"life_ratio": 3, "consumed": 3, "life": 0, "remaining_cycles": 0}
+        sections.append(Section("Life", plots=plots, table=of_life.round(digits)))
     if len(batch.specimens) > 1:
         sections.append(Section("By specimen", table=result.specimens))
     if len(batch.failed):
