@@ -105,13 +105,13 @@ class Body:
         self._count += 1
         self._left_out = [*self._left_out, row][:3]
 
-    def check_width(self, row: Row) -> None:
-        """Raise if a row's cells may have slipped into other columns."""
+    def check_width(self, row: Row, *, strict: bool = False) -> None:
+        """Raise if a row's cells may have slipped. With ``strict``, empty last cells count."""
         layout, cells = self.layout, row.cells
         width = len(layout.names)
         extra = [cell for cell in cells[width:] if cell != ""]
         if layout.delimiter == "," and layout.header is not None:
-            slipped = filled_width(cells) > len(layout.header.cells)
+            slipped = (len(cells) if strict else filled_width(cells)) > len(layout.header.cells)
         else:
             slipped = layout.delimiter in (" ", ",") and "number" in map(kind, extra)
         if layout.delimiter == " " and 1 < len(cells) <= max(layout.numeric, default=0):

@@ -9,7 +9,7 @@ from cracklife._checks import choice
 from cracklife.errors import FileError, InputError
 
 # The first bytes of each format, and the options that mean something for it.
-_FORMATS = {
+_FORMATS: dict[str, tuple[bytes | tuple[bytes, ...], tuple[str, ...]]] = {
     "npy": (b"\x93NUMPY", ()),
     "RPC III": ((b"FORMAT" + b"\0" * 26, b"FORMAT".ljust(32) + b"BINARY"), ()),
     "workbook": ((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"), ("decimal", "sheet")),

@@ -79,10 +79,12 @@ def _laid_out(rows: list[Row], label: str, delimiter: str | None, decimal: str |
     if not data:
         raise FileError(f"{label} has a header but no data. Check that it was saved whole.")
     width = len(layout.names)
+    # Where rows may end in an empty cell, one cell too many shows only as a trailing comma.
+    strict = any(len(row.cells) == width and row.cells[-1] == "" for row in data)
     for row in data:
         # The last row of a blocks file may lack its last cell.
         if len(row.cells) != width and not (row is data[-1] and len(row.cells) == width - 1):
-            body.check_width(row)
+            body.check_width(row, strict=strict)
     columns: list[Sequence[Cell]] = [*zip_longest(*(row.cells for row in data), fillvalue="")]
     columns += [("",) * len(data)] * (width - len(columns))
     while len(columns) > width and all(cell == "" for cell in columns[-1]):

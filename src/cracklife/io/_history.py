@@ -75,7 +75,7 @@ def read_history(
     sample_rate
         Samples per second, for a history with no time base.
     drop_gaps
-        Leave out empty, NaN and masked samples, which are otherwise an error.
+        Leave out empty, NaN, infinite and masked samples, which are otherwise an error.
     decimal, encoding, sheet
         As in `read_table`.
 
@@ -192,7 +192,9 @@ def _read(
     if not samples:
         raise FileError(f"{recording.label} has no samples in that column. Give another --column.")
     if gaps:
-        warn(f"{recording.label}: left out {gaps:,} empty or NaN samples of {samples + gaps:,}.")
+        warn(
+            f"{recording.label}: left out {gaps:,} empty, NaN or infinite samples of {samples + gaps:,}."
+        )
 
 
 def _all_finite(values: NDArray[np.float64]) -> bool:
@@ -204,12 +206,12 @@ def _without_gaps(
     recording: Recording, choice: Choice, piece: Piece, drop_gaps: bool
 ) -> NDArray[np.bool_]:
     kept = np.isfinite(piece.values)
-    for sample in np.flatnonzero(np.isinf(piece.values) if drop_gaps else ~kept)[:1]:
+    if not drop_gaps:
+        sample = np.argmin(kept)
         row, turn = divmod(int(sample), len(choice.channels))
         where = recording.where(piece.row(row), choice.channels[turn])
-        if np.isinf(piece.values[sample]):
-            raise FileError(f"{where}: the sample is infinite. Correct it.")
-        raise FileError(f"{where}: the sample is empty or NaN. Fill it in, or give --drop-gaps.")
+        fault = "infinite or an error" if np.isinf(piece.values[sample]) else "empty or NaN"
+        raise FileError(f"{where}: the sample is {fault}. Correct it, or give --drop-gaps.")
     return kept
 
 

@@ -157,10 +157,8 @@ class _Sample:
     def locate(self, label: str) -> tuple[int, int | None, int | None]:
         """The indices of the first data row, of the row of names and of the row of units."""
         if not self.numeric:
-            names = next(
-                i for i, row in enumerate(self.rows) if filled_width(row.cells) >= self.width
-            )
-            return names + 1, names, None
+            top = [filled_width(row.cells) >= self.width for row in self.rows].index(True)
+            return top + 1, top, None
         fitting = [index for index in range(len(self.rows)) if self._fits(index)]
         first = next((index for index in fitting if index >= self.run[0]), self.run[0])
         names = self._header(first)[0]
@@ -212,11 +210,16 @@ class _Sample:
         full = [index for index, cover in covers.items() if cover >= needed]
         if not full:
             return None, None
-        for index in reversed(full[-3:]):
+        valued = [i for i in range(full[0], full[-1]) if not covers[i] and self._has_values(i)]
+        full = [index for index in full[-3:] if index > max(valued, default=-1)]
+        for index in reversed(full):
             below = index + 1
             if below < first and self._is_units(below) and not self._is_units(index, surely=True):
                 return index, below
-        return max(reversed(full[-3:]), key=covers.__getitem__), None
+        return max(reversed(full), key=covers.__getitem__), None
+
+    def _has_values(self, index: int) -> bool:
+        return any(k in _VALUES for k in self.kinds[index])
 
     def _cover(self, index: int) -> int:
         """How many numeric columns a row would name."""
@@ -278,6 +281,6 @@ def _are_units(cells: list[str]) -> bool:
     for cell in cells:
         if re.fullmatch(r"[(\[{].*[)\]}]|[-–]", cell) or power_of_ten(cell):
             votes += 1
-        elif not re.fullmatch(r"(?i:\w*cycles?|strain|reversals|counts?|segments)|S", cell):
-            votes += 1 if is_unit(cell) else -1
+        elif not re.fullmatch(r"(?i)\w*cycles?|strain|reversals|counts?|segments", cell):
+            votes += 1 if is_unit(cell) and cell != "S" else -1
     return votes > 0

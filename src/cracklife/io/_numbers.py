@@ -11,7 +11,16 @@ from numpy.typing import NDArray
 
 from cracklife._warn import warn
 from cracklife.errors import FileError
-from cracklife.io._cells import Cell, Number, is_plain, kind, read_number, shown_marks, why_unread
+from cracklife.io._cells import (
+    Cell,
+    Number,
+    as_text,
+    is_plain,
+    kind,
+    read_number,
+    shown_marks,
+    why_unread,
+)
 from cracklife.io._grid import Grid
 from cracklife.io._headers import Role, key, power_of_ten, words
 from cracklife.io._units import is_stress, is_unit, same_unit, seconds_in, strain_scale
@@ -32,7 +41,7 @@ class Column(NamedTuple):
 
 def read_column(grid: Grid, index: int, role: Role) -> Column:
     """Read and convert a column. Raises at the first cell that is neither a number nor empty."""
-    cells, unit = grid.columns[index], grid.units[index]
+    cells, unit = _with_units(grid, index), grid.units[index]
     header = f"{grid.names[index]} {unit or ''}"
     counts = role.kind == "cycles" and not _is_log(header) and not _cycles_power(header)
     mark = _decimal_mark(grid, cells, counts)
@@ -51,6 +60,19 @@ def read_column(grid: Grid, index: int, role: Role) -> Column:
             raise FileError(f"{grid.where(row, index)}: {why_unread(cell, mark)}.")
     unit = _typed_unit(grid, index, numbers) or unit
     return _converted(Column(values, unit, marked), f"{header} {unit or ''}", role, grid.label)
+
+
+def _with_units(grid: Grid, index: int) -> Sequence[Cell]:
+    """The cells, each with its unit if those stand in the next column."""
+    cells = grid.columns[index]
+    if index + 1 == len(grid.names) or key(grid.names[index + 1]) not in ("", "unit", "units"):
+        return cells
+    units = [as_text(cell) for cell in grid.columns[index + 1]]
+    if not all(map(is_unit, set(units) - {""})):
+        return cells
+    return [
+        cell if cell == "" else f"{cell} {u}".strip() for cell, u in zip(cells, units, strict=True)
+    ]
 
 
 def _decimal_mark(grid: Grid, cells: Sequence[Cell], counts: bool) -> str | None:
@@ -76,7 +98,7 @@ def _typed_unit(grid: Grid, index: int, numbers: list[Number | None]) -> str | N
         bare = number and not number.unit and (stated or number.point == 0)
         if number and not bare and not same_unit(number.unit, stated or typed):
             raise FileError(
-                f"{grid.where(row, index)}: {grid.columns[index][row]!r} is not in "
+                f"{grid.where(row, index)}: the cell is not in "
                 f"{stated or typed}. Use one unit for the whole column."
             )
     return typed

@@ -27,8 +27,9 @@ def refuse_overwrite(output: PathLike, inputs: Iterable[PathLike | None]) -> Non
     """Raise if ``output`` is one of ``inputs``, under any spelling or link."""
     for source in inputs:
         try:
-            same = source is not None and Path(output).samefile(source)
-        except (OSError, ValueError):
+            # Resolved first, as folders that are yet to be made may lead back: new/../input.csv.
+            same = source is not None and Path(output).resolve().samefile(source)
+        except (OSError, ValueError, RuntimeError):
             continue
         if same:
             raise FileError(f"{output} is an input, and would be lost. Name another output.")

@@ -126,6 +126,7 @@ def in_memory(source: Any) -> Recording:
 
 
 def _array_columns(source: Any) -> tuple[list[str], list[NDArray[Any]]]:
+    source = list(source) if isinstance(source, Iterator) else source
     try:
         array = source if hasattr(source, "mask") else np.asarray(source)
     except ValueError:
@@ -251,6 +252,6 @@ def _named(recording: Recording, column: str | int) -> list[int]:
     if len(pair) == 2:
         warn(
             f"{recording.label}: {names[index]!r} holds one peak of each cycle, so only its drift "
-            f"is counted. To count the cycles themselves, give --column {pair[0] + 1}+{pair[1] + 1}."
+            f"is counted. To count the cycles, give --column {pair[0] + 1}+{pair[1] + 1}."
         )
     return [index]

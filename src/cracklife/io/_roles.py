@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     from cracklife.io._table import Table
 
 _COUNTS = listed(
-    "cycle, load cycles, cycle count, cycle number, ncycles, cycs, cyc, kilocycles, kcycles, megacycles,"
-    "mcycles, zyklen, lastwechsel, lastspiele, lastspielzahl, schwingspiele, schwingspielzahl,"
-    "ciclos, cicli"
+    "cycle, load cycles, cycle count, cycle number, ncycles, cycs, cyc, kilocycles, kcycles,"
+    "megacycles, mcycles, zyklen, lastwechsel, lastspiele, lastspielzahl, schwingspiele,"
+    "schwingspielzahl, ciclos, cicli"
 )
 _LIVES = listed(
     "nf, lives, lifetime, fatigue life, cycles to failure, cycles at failure, failure cycles,"

@@ -142,9 +142,8 @@ class _Reader:
             (table[str(i)] != "").any() for i in range(width, len(cells))
         ):
             return None
-        if types[0] == "U48" and not np.strings.isdigit(table["0"].astype("U1")).all():
-            if self._is_stamped(0) or any(map(self.layout.is_aside, np.unique(table["0"]))):
-                return None
+        if types[0] == "U48" and self._has_asides(table["0"]):
+            return None
         times = None if time is None else table[str(time)]
         if swapped and times is not None and times.dtype.kind == "U":
             times = np.strings.replace(times, "\1", ".")
@@ -153,6 +152,13 @@ class _Reader:
             return next(islice((n for n, line in enumerate(lines, first) if line), index, None))
 
         return Piece(np.ascontiguousarray(table[str(channel)]), times, row)
+
+    def _has_asides(self, labels: NDArray[np.str_]) -> bool:
+        """Whether a first column of dates or labels holds a cell that may start no data row."""
+        wordy = labels[~np.strings.isdigit(np.strings.lstrip(labels).astype("U1"))]
+        if self._is_stamped(0):
+            return len(wordy) > 0
+        return any(map(self.layout.is_aside, np.unique(wordy)))
 
     def slowly(self, rows: Iterable[Row], body: Body, channel: int, time: int | None) -> Piece:
         """The samples in rows of any spelling."""
@@ -184,6 +190,8 @@ class _Reader:
                 cause = f"{cell!r} is not in the unit of its column. Use one unit throughout"
             elif value is not None:
                 values[at] = value
+            elif kind(cell) == "fault":
+                values[at] = math.inf
             elif kind(cell) != "gap":
                 cause = why_unread(cell, mark)
             if cause:

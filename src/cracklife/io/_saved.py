@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import math
+from collections import Counter
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
@@ -63,7 +64,9 @@ def load_json(
     try:
         if path.stat().st_size > _MAX_BYTES:
             raise ValueError("it is far larger than any saved file")
-        document = json.loads(path.read_bytes(), parse_constant=_refuse_constant)
+        document = json.loads(
+            path.read_bytes(), parse_constant=_finite, parse_float=_finite, object_pairs_hook=_once
+        )
     except OSError as error:
         raise FileError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
     except (ValueError, RecursionError) as error:
@@ -109,5 +112,15 @@ def _locate(source: PathLike, kind: str) -> Path:
     return Path(source)
 
 
-def _refuse_constant(word: str) -> None:
-    raise ValueError(f"{word} is no JSON number")
+def _finite(word: str) -> float:
+    if not math.isfinite(value := float(word)):
+        raise ValueError(f"{word} is no finite number")
+    return value
+
+
+def _once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """An object whose keys differ: of a constant given twice, one would be dropped unseen."""
+    content = dict(pairs)
+    if len(content) < len(pairs):
+        raise ValueError(f"it has {Counter(key for key, _ in pairs).most_common(1)[0][0]!r} twice")
+    return content

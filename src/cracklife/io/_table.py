@@ -186,10 +186,10 @@ class Table:
         if role.kind != "cycles":
             return False
         try:
-            both = (self._numbers(index, role).values for index in (one, other))
-            return bool(np.allclose(*both, rtol=1e-3, atol=0, equal_nan=True))
+            first, second = (self._numbers(index, role).values for index in (one, other))
         except FileError:
             return False
+        return bool(np.allclose(first, second, rtol=1e-3, atol=0, equal_nan=True))
 
     def _by_position(self, role: Role) -> int | None:
         """The column of a role in a table with no header, if the table is as the roles expect."""

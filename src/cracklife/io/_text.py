@@ -155,7 +155,7 @@ def find_delimiter(
         return max(",\t;|", key=lambda delimiter: sum(delimiter in line for line in sample))
     if best == "\t" and scores[" "] == scores["\t"] and _aligned_by_tabs(sample):
         return " "
-    if best is None and scores[" "] == scores[None]:
+    if best is None and scores[" "] == scores[None] and not any(map(_has_unit, sample)):
         return " "  # "10 200" on every line is two columns, not ten thousand
     if best in (",", None) and scores[","] and scores[None] >= scores[","]:
         return _comma_or_one_column(filled, label, decimal, one_column)
@@ -167,6 +167,11 @@ def _reads_as_data(line: str, delimiter: str | None) -> bool:
     kinds = [kind(cell) for cell in cells]
     miscut = any(k == "text" and _MISCUT.search(str(c)) for c, k in zip(cells, kinds, strict=True))
     return "number" in kinds and not miscut and (delimiter is None or len(cells) > 1)
+
+
+def _has_unit(line: str) -> bool:
+    number = read_number(line)
+    return number is not None and number.unit is not None
 
 
 def _aligned_by_tabs(lines: list[str]) -> bool:
