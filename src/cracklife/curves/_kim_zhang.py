@@ -26,7 +26,8 @@ class KimZhangCurve(SNCurve):
 
     The level is the peak stress at one ``stress_ratio``, and ``ultimate`` the strength at the
     loading rate of the fatigue tests. ``alpha`` depends on the unit of stress. ``n`` is the
-    exponent of the damage function; left out, it is found by `damage_exponent`.
+    exponent of the damage function; left out, it is found by `damage_exponent`. ``method`` is
+    that of the fit, if there was one.
 
     Examples
     --------
@@ -46,6 +47,7 @@ class KimZhangCurve(SNCurve):
     _: KW_ONLY
     ultimate: float = field()
     n: float | None = None
+    method: str | None = None
     measure: Literal["amplitude", "range", "peak"] = "peak"
 
     def __post_init__(self) -> None:
@@ -65,7 +67,7 @@ class KimZhangCurve(SNCurve):
 
     @property
     def standard_errors(self) -> dict[str, float]:
-        if self._uncertainty is None or self.lmfit_result is None:
+        if self._uncertainty is None or self.method != "least-squares":
             return {}
         constants = self._uncertainty[1]
         to_log_alpha = np.array([1, -math.log10(self.ultimate)])

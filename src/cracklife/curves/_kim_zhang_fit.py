@@ -105,6 +105,7 @@ def fit_kim_zhang(
         10**log_alpha,
         beta,
         ultimate=ultimate,
+        method="differences" if points else "least-squares",
         scatter=scatter,
         tests=tests,
         lmfit_result=result,

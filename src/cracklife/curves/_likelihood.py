@@ -80,4 +80,4 @@ def covariance(design: Floats, z: Floats, runout: NDArray[np.bool_]) -> Floats:
         cross = design.T @ np.where(runout, hazard + z * bend, 2 * z)
         own = np.where(runout, z * (2 * hazard + z * bend), 3 * z**2 - 1).sum()
         information = information - np.outer(cross, cross) / own
-    return np.linalg.pinv(information, hermitian=True)
+    return np.linalg.pinv(information, hermitian=True).astype(float)

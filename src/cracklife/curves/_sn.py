@@ -145,7 +145,7 @@ class SNCurve(Curve):
 
     def _content(self) -> dict[str, Any]:
         names = sorted(
-            (f for f in fields(self) if f.name != "lmfit_result"), key=lambda f: f.kw_only
+            (f for f in fields(self) if f.name != "lmfit_result"), key=lambda f: bool(f.kw_only)
         )
         return {f.name: getattr(self, f.name) for f in names}
 

@@ -95,10 +95,11 @@ def read_tests(
             f"A strain of {level.max():g} looks like percent or microstrain. Put the unit in the "
             "header, as in 'strain [%]', or give the strains as plain ratios."
         )
+    unit = table.unit(role) if quantity == "stress" else None
     return tests, {
         "quantity": quantity,
         "measure": measure or stated_measure or usual_measure,
-        "unit": table.unit(role) if quantity == "stress" else None,
+        "unit": unit and {"mpa": "MPa", "gpa": "GPa"}.get(unit.lower(), unit),
     }
 
 

@@ -105,6 +105,8 @@ def _refuse_unused(
 ) -> None:
     if calibration is not None and not isinstance(rule, CrackArea):
         raise InputError("--calibration belongs to --rule crack-area. Add that, or leave it out.")
+    if calibration is not None and rule.constants:
+        raise InputError("--calibration and slope both give the rule's exponents. Keep one.")
     checked = conversion.ultimate is not None or "ultimate" in rule.constants
     if "ultimate" in named_constants(constants) and not checked:
         raise InputError("ultimate has no use on a curve that gives no stresses. Leave it out.")

@@ -57,6 +57,9 @@ class Rule(ABC):
     def _steps(self, load: Spectrum) -> Steps:
         """The rows of a load as this rule sees them."""
 
+    def _review(self, load: Spectrum, what: str) -> None:  # noqa: B027 (most rules take any load)
+        """Warn of, or refuse, rows that the rule is not made for. ``what`` names the load."""
+
     def _search_ranges(self, load: Spectrum) -> dict[str, tuple[float, float]]:
         """The constants that two-level tests with these rows can fix, and where to seek them."""
         return {}
@@ -66,10 +69,10 @@ class Rule(ABC):
     ) -> tuple[Steps, float]:
         """The steps of a load, and the state of the part before them."""
         consumed = number("consumed", consumed, at_least=0, at_most=1)
-        if not consumed:
-            return self._steps(load), -math.inf
-        if not self.needs_past_level:
-            return self._steps(load), math.log(consumed)
+        if not consumed or not self.needs_past_level:
+            steps = self._steps(load)
+            self._review(load, "the load")
+            return steps, math.log(consumed) if consumed else -math.inf
         if past_level is None:
             raise MissingInputError(
                 f"The {self.name} rule needs the level at which the part has used its life so far. "
@@ -82,12 +85,17 @@ class Rule(ABC):
                 f"At the past level of {level:g} the curve's life is infinite, so no share of it "
                 "can have been used. Check the level, or use a curve that goes on below its knee."
             )
-        steps = self._steps(at_levels(load.curve, [level], [consumed * life]).then(load))
+        past = at_levels(load.curve, [level], [consumed * life])
+        steps = self._steps(past.then(load))
+        self._review(past, "the past load")
+        self._review(load, "the load")
         return steps.rows(slice(1, None)), float(steps.rows(slice(1)).state_after_each()[0])
 
     def _remaining(self, first: Spectrum, second: Spectrum) -> Floats:
         """Cycles left at each row of ``second``, after the same row of ``first`` alone."""
-        steps, tests = self._steps(first.then(second)), len(first.level)
+        both, tests = first.then(second), len(first.level)
+        steps = self._steps(both)
+        self._review(both, "the tests")
         return remaining_after(steps.rows(slice(tests)), steps.rows(slice(tests, None)))
 
     def _missing(self, constant: str, meaning: str) -> MissingInputError:

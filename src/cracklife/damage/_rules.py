@@ -78,14 +78,16 @@ class KimZhang(Rule):
         n = self.n or getattr(load.curve, "n", None)
         if n is None:
             raise self._missing("n", "the exponent of its damage function")
-        if load.curve.measure != "peak":  # a peak curve checks its cycles under every rule
-            check = RatioCheck(load.curve)
-            check.add(load)
-            check.review()
         # The state is D^(1/n).
         span = np.log(np.minimum(load.life, 1e300)) + LOG_OFFSET * math.log(10)
         rate = span / (1 - load.peak / ultimate) ** (1 / n)
         return Steps(load.life, load.count, rate, -span, floor=0.0)
+
+    def _review(self, load: Spectrum, what: str) -> None:
+        if load.curve.measure != "peak":  # a peak curve checks its cycles under every rule
+            check = RatioCheck(load.curve)
+            check.add(load)
+            check.review()
 
     def _search_ranges(self, load: Spectrum) -> Ranges:
         return {"n": (0.5, 1000)}
@@ -111,14 +113,17 @@ class Chaboche(Rule):
         ultimate = _ultimate(self, self.ultimate, load)
         amplitude = _known(self, load.peak - load.mean)
         limit = self._limit(load, ultimate) * (1 - load.mean / ultimate)
-        if (below := float(load.shares @ (amplitude <= limit))) > 0:
-            warn(
-                f"{percent(below / load.damage)} of Miner's sum comes from cycles below the "
-                "chaboche rule's fatigue_limit, where the curve still gives a finite life. They "
-                "count as 1 % above the limit, which shortens the life sharply."
-            )
         excess = np.maximum(amplitude - limit, np.maximum(self._margin * limit, 1e-300))
         return _power_steps(load, np.log(ultimate - load.peak) - np.log(excess))
+
+    def _review(self, load: Spectrum, what: str) -> None:
+        ultimate = _ultimate(self, self.ultimate, load)
+        if below := load.shares @ (_reversed(load, ultimate) <= self._limit(load, ultimate)):
+            warn(
+                f"{percent(below / load.damage)} of Miner's sum of {what} comes from cycles below "
+                "the chaboche rule's fatigue_limit, where the curve still gives a finite life. "
+                "They count as 1 % above the limit, and the result is sensitive to that."
+            )
 
     def _limit(self, load: Spectrum, ultimate: float) -> float:
         limit, knee = self.fatigue_limit, getattr(load.curve, "endurance_limit", None)
@@ -153,7 +158,7 @@ class CortenDolan(Rule):
 
     def _steps(self, load: Spectrum) -> Steps:
         acting = (load.count > 0) & np.isfinite(load.life)
-        top = np.where(acting, load.level, -1).argmax(keepdims=True) if acting.any() else None
+        top = np.where(acting, load.level, -1).argmax(0, keepdims=True) if acting.any() else None
         return self._below(load, None if top is None else load.rows(top))
 
     def _remaining(self, first: Spectrum, second: Spectrum) -> Floats:

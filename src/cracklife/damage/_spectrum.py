@@ -86,7 +86,9 @@ class Spectrum:
     def then(self, *later: Spectrum) -> Spectrum:
         """These rows, followed by those of ``later``."""
         parts = (self, *later)
-        columns = {name: np.concatenate([getattr(p, name) for p in parts]) for name in _ROWS}
+        columns: dict[str, Any] = {
+            name: np.concatenate([getattr(p, name) for p in parts]) for name in _ROWS
+        }
         return replace(parts[-1], **columns)
 
 

@@ -41,7 +41,9 @@ def _curve(curve: Curve, ax: Axes, *, confidence: float = 0.9) -> None:
     ax.loglog(life, median.level(life), color=BLUE, label="Median")
     if survival != 0.5:
         ax.plot(life, level, "--", color=RED, label=f"{100 * survival:g} % survival")
-    grid = np.geomspace(low, min(high, median.level(1)), 150)
+    grid = np.geomspace(
+        max(low / 1.02, median.level(span[1] * 3)), min(high * 1.02, median.level(1)), 150
+    )
     grid = grid[np.isfinite(median.life(grid))]
     spreads = [s for at in grid if (s := median._log_life_spread(np.array([at]), np.ones(1)))]
     if spreads:

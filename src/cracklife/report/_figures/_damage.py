@@ -102,4 +102,4 @@ def _against_tests(scores: list[RuleScore], ax: Axes) -> None:
     ax.plot(line, line, color=GREY, linewidth=1)
     ax.fill_between(line, line / 2, line * 2, color=GREY, alpha=0.1, label="Factor of 2")
     ax.set(xlabel="Measured remaining cycles", ylabel="Predicted remaining cycles")
-    ax.legend()
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
