@@ -148,3 +148,9 @@ def test_command_goes_on_past_a_damaged_file(cli, campaign, tmp_path):
     assert run.json["failed"][0]["file"].endswith("bad.png")
     assert run.json["crack_area"] == approx(areas().mean())
     assert cli("sensitivity", "bad.png").status == 2
+
+
+def test_view_that_a_change_cannot_be_made_on_is_not_left_out_silently(campaign, tmp_path):
+    (tmp_path / "strip.png").write_bytes(cv2.imencode(".png", IMAGES["late"][0][:20])[1])
+    with pytest.raises(InputError, match=r"quarter turn.*strip\.png"):
+        cl.sensitivity([campaign / "late", tmp_path], recipe=PaperRecipe(tiles=(2, 30)))

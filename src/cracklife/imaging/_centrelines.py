@@ -38,7 +38,7 @@ def centrelines(labels: Indices, count: int) -> Centrelines:
     # Thinning stops one radius short of each tip.
     tips = np.bincount(owners, radii * (degrees == 1), count + 1)
     lengths = tips + np.bincount(owners[links[0]], np.abs(pieces), count + 1)
-    return Centrelines(lengths[1:], pieces, owners[links[0]])
+    return Centrelines(lengths[1:].astype(float), pieces, owners[links[0]])
 
 
 def _depth(labels: Indices) -> Floats:
@@ -58,7 +58,7 @@ def _without_pinholes(labels: Indices, count: int) -> Indices:
     rims = inside[:, :-1] & ~inside[:, 1:]
     # Of the cracks that touch a hole, the one around it starts first, so has the lowest number.
     owners = np.full(len(stats), count)
-    np.minimum.at(owners, holes[:, 1:][rims], labels[:, :-1][rims])
+    np.minimum.at(owners, holes[:, 1:][rims].astype(int), labels[:, :-1][rims])
     small = stats[:, cv2.CC_STAT_AREA] < widths[owners] ** 2
     small[[0, holes[0, 0]]] = False
     return labels + (owners * small).astype(labels.dtype)[holes]

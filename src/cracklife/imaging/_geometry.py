@@ -139,7 +139,7 @@ def crack_geometry(
         orientation=float(_degrees(mean_axis)),
         alignment=float(abs(mean_axis)),
         unit="px" if pixel_size_um is None else "um",
-        directions=np.bincount(sectors, np.abs(pieces), _SECTORS) * size,
+        directions=np.bincount(sectors, np.abs(pieces), _SECTORS).astype(float) * size,
         cracks=pd.DataFrame(table),
         warnings=tuple(notes),
     )
@@ -153,7 +153,7 @@ def _labelled(mask: NDArray[np.bool_]) -> tuple[NDArray[Any], pd.DataFrame]:
     count, labels, stats, centres = cv2.connectedComponentsWithStats(mask.view(np.uint8))
     (left, top, wide, tall, areas), (x, y) = stats[1:].T, centres[1:].T
     rows, columns = np.nonzero(mask)
-    owners = labels[rows, columns] - 1
+    owners = labels[rows, columns].astype(int) - 1
     offsets = (columns - x[owners]) - 1j * (rows - y[owners])
     axes = np.zeros(count - 1, complex)
     np.add.at(axes, owners, offsets**2)

@@ -176,11 +176,12 @@ def sensitivity(
 
 def _compared(taken: Batch, changed: Batch, change: str, setting: str) -> pd.DataFrame:
     """Each view's S after a change, beside its S as taken."""
-    areas = taken.views["file"].map(changed.views.set_index("file")["crack_area"])
-    if areas.isna().any():
-        file = taken.views["file"][areas.isna()].iloc[0]
-        reason = changed.failed.set_index("file")["reason"].get(file, "It is gone.")
-        raise InputError(f"{file} cannot be measured with {change} ({setting}). {reason}")
+    if not changed.views["file"].equals(taken.views["file"]):
+        lost = changed.failed[changed.failed["file"].isin(taken.views["file"])]
+        causes = [f"{row.file}: {row.reason}" for row in lost.itertuples()]
+        cause = causes[0] if causes else "The folder changed meanwhile. Run it again."
+        raise InputError(f"The views cannot be measured with {change} ({setting}). {cause}")
+    areas = changed.views["crack_area"]
     columns = {"specimen": taken.views["specimen"], "taken": taken.views["crack_area"]}
     return pd.DataFrame({**columns, "change": change, "setting": setting, "crack_area": areas})
 
