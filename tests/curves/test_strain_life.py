@@ -189,6 +189,13 @@ def test_run_outs_are_censored():
     assert curve.lmfit_result.success
 
 
+def test_a_run_out_may_be_written_as_a_bound():
+    table = pd.DataFrame({"strain": [0.01, 0.006, 0.004, 0.002], "cycles": [1e3, 6e3, 2e4, ">1e6"]})
+    curve = fit(table)
+    assert curve.tests.runout.tolist() == [False, False, False, True]
+    assert curve.life(0.002) > fit(table.head(3)).life(0.002)
+
+
 def test_inconel(data):
     curve = fit(data / "curves" / "inconel.csv")
     line = cl.fit_curve(data / "curves" / "inconel.csv", model="basquin")

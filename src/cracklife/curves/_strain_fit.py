@@ -74,7 +74,7 @@ def fit_strain_life(table: TableSource, *, modulus: float | None = None) -> Stra
     """
     modulus = None if modulus is None else number("modulus", modulus, above=0)
     with collect() as notes:
-        table = read_table(table).expect(_STRAIN, _STRESS, CYCLES)
+        table = read_table(table).expect(_STRAIN, _STRESS, CYCLES, runouts=True)
         runout = table.runouts()
         strain, life = _strains(table), table.numbers(CYCLES)
         table.require(CYCLES, life > 0, "must be above 0")
