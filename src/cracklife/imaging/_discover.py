@@ -36,7 +36,7 @@ def find_views(paths: Paths) -> list[ViewFile]:
 
     Every folder that holds images is a specimen. A file that is reached twice counts once.
     """
-    given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    given = list(paths) if isinstance(paths, Iterable) and not isinstance(paths, str) else [paths]
     if not given:
         raise InputError("No path was given. Give image files, or folders of them.")
     files: dict[Path, dict[str, None]] = {}  # the names of the images in each folder

@@ -48,7 +48,7 @@ def signs_of(gray: Pixels) -> dict[str, Any]:
     )
     structured = far > 1.1 * near
     return {
-        "checksum": int(imagecodecs.deflate_crc32(np.ascontiguousarray(gray).data.cast("B"))),
+        "checksum": int(imagecodecs.deflate_crc32(gray.tobytes())),
         "contrast": float(cv2.meanStdDev(sample)[1].item()) / white,
         "white": np.count_nonzero(sample >= white - white // 255) / sample.size,
         "black": np.count_nonzero(sample <= white // 255) / sample.size,

@@ -158,7 +158,7 @@ def _png(mask: Mask) -> bytes:
     rows[:, 1:] = np.packbits(mask, axis=1)
     chunks = (
         b"IHDR" + struct.pack(">II5B", width, height, 1, 0, 0, 0, 0),
-        b"IDAT" + bytes(imagecodecs.deflate_encode(rows.data, level=1)),
+        b"IDAT" + bytes(imagecodecs.deflate_encode(rows.tobytes(), level=1)),
         b"IEND",
     )
     return b"\x89PNG\r\n\x1a\n" + b"".join(

@@ -74,7 +74,7 @@ class ResultFolder:
         self._begun = False
         if self.folder.exists() and not self.folder.is_dir():
             raise FileError(f"{folder} is a file. Name a folder for the results.")
-        for name in _OPENINGS.keys() - {REPORT}:
+        for name in sorted(_OPENINGS.keys() - {REPORT}):
             refuse_foreign(self.folder / name)
         if (self.folder / _MANIFEST).exists():
             load_json(self.folder / _MANIFEST, _KIND, _VERSION, lambda saved: saved["settings"])
@@ -181,6 +181,8 @@ def _is_ours(path: Path) -> bool:
     except OSError:
         return False
     opening = _OPENINGS[path.name]
+    if not start or (path.name == "views.csv" and path.with_name(_MANIFEST).exists()):
+        return True  # damaged, or saved again by a spreadsheet
     if path.name == "specimens.csv":  # a user may have added the cycles, to calibrate from it
         return start.splitlines()[:1] == [opening]
     return opening in start if path.name == REPORT else start.startswith(opening)

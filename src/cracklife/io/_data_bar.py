@@ -89,12 +89,18 @@ def _bar_on(gray: NDArray[np.uint8], background: int, under: int, expected: bool
     above = marks[(marks[:, 1] < top) & (marks[:, 1] + 2 * marks[:, 3] >= top)]
     edged = step >= 0.5 or (step > 0 and not _is_lettering(above, width))
     lettered = len(inside) if expected else _is_lettering(inside, width)
-    if edged and lettered and shares[0, top:end].mean() >= 0.3:
+    band = edged and len(inside) and shares[0, top:end].mean() >= 0.3
+    if band and lettered:
         if step < 0.5:
             warn("The edge of its data bar is faint. Check the report, or give --bar-rows.")
         return rows - top + _rule_above(gray[:top], line)
     if _is_lettering(marks[marks[:, 1] >= end - 3 * under], width):
         warn("It seems to have lettering at the bottom, but no bar. Cut that off with --bar-rows.")
+    elif band and step >= 0.8 and len(inside) >= 3:
+        warn(
+            f"It ends in a flat band of {rows - top} rows with marks but no legible lettering, "
+            "which was kept. If that is a data bar, cut it off with --bar-rows."
+        )
     return 0
 
 
@@ -108,13 +114,12 @@ def _band(share: NDArray[np.float64], line: int) -> tuple[int, int]:
 
 
 def _marks(ink: NDArray[np.bool_], offset: int) -> NDArray[np.int32]:
-    """Left, top, width, height and area of each blot of ink that is no speck and no frame."""
+    """Left, top, width, height and area of each blot of ink but specks, rules and cut-off ones."""
     import cv2
 
     marks = cv2.connectedComponentsWithStats(ink.view(np.uint8), connectivity=8)[2][1:]
-    marks = marks[
-        (marks[:, 4] >= 4) & (marks[:, 3] < len(ink)) & (marks[:, 2] < 0.9 * ink.shape[1])
-    ]
+    _, top, across, high, area = marks.T
+    marks = marks[(area >= 4) & (top + high < len(ink)) & (across < 0.9 * ink.shape[1])]
     marks[:, 1] += offset
     return marks
 
@@ -152,24 +157,24 @@ def _is_lettering(marks: NDArray[np.int32], width: int) -> bool:
     """Whether most marks are strokes side by side on common baselines, or go with a scale bar."""
     left, top, across, high, area = marks.T.astype(np.int64)
     fill = area / (across * high)
-    tall = np.flatnonzero(high >= 4)
+    scale_bars = (across >= max(0.03 * width, 16)) & (across >= 4 * high) & (fill > 0.97)
+    tall = np.flatnonzero((high >= 4) & ~scale_bars)
     if not 2 <= tall.size <= 1000:
         return False
     bottom, size = (top + high)[tall], high[tall]
     gap = left[tall] - (left + across)[tall, None]
-    beside = (
-        (np.abs(bottom - bottom[:, None]) <= 1 + size // 20)
-        & (np.maximum(size, size[:, None]) <= 1.7 * np.minimum(size, size[:, None]))
-        & (gap >= -1)
-        & (gap <= 2 * size)
-    )
-    letters = tall[beside.any(axis=0) | beside.any(axis=1)]
-    if letters.size < max(2, 0.5 * tall.size):
+    in_line = np.abs(bottom - bottom[:, None]) <= 1 + size // 20
+    alike = np.maximum(size, size[:, None]) <= 1.7 * np.minimum(size, size[:, None])
+    beside = in_line & alike & (gap >= -1) & (gap <= 2 * size)
+    paired = beside.any(axis=0) | beside.any(axis=1)
+    letters = tall[paired]
+    longest = (in_line & paired).sum(axis=1).max()
+    # Dense specks line up by chance, but on many baselines, and among many that do not.
+    if letters.size < max(2, 0.4 * tall.size, 0.3 * len(marks)) or longest < 0.25 * letters.size:
         return False
-    if ((across >= max(0.03 * width, 16)) & (across >= 4 * high) & (fill > 0.97)).any():
-        return True
     varied = area[letters].max() >= 1.25 * area[letters].min()
-    return bool(letters.size >= 4 and varied and np.median(fill[letters]) < 0.72)
+    strokes = 0.2 < np.median(fill[letters]) < 0.72 and np.median((across / high)[letters]) > 0.4
+    return bool(scale_bars.any() or (longest >= 4 and varied and strokes))
 
 
 def _rule_above(gray: NDArray[np.uint8], line: int) -> int:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+import imagecodecs
 import numpy as np
 
 from cracklife._warn import warn
@@ -19,7 +20,7 @@ _JPEG_FRAMES = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 # Cameras write these faults into sound pictures: padding, and fields that no decoder needs.
 _JPEG_QUIRKS = re.compile(
     r": \d extraneous bytes|extraneous bytes before marker 0x(c.|d[abd]|e.|fe)|"
-    r"JFIF revision|Invalid SOS parameters|Unknown Adobe color"
+    r"JFIF revision|Invalid SOS parameters|Unknown Adobe color|subsampling"
 )
 
 # libpng remarks on colour profiles and interlacing. Without a handler, Python would print that.
@@ -63,8 +64,6 @@ def _by_signature(file: BinaryIO, page: int, max_megapixels: float) -> Raster:
 
 
 def _png(file: BinaryIO, max_megapixels: float) -> Raster:
-    import imagecodecs
-
     width, height = struct.unpack(">16xII", _take(file, 24))
     check_size(width, height, max_megapixels)
     file.seek(0)
@@ -118,7 +117,7 @@ def _jpeg(file: BinaryIO, max_megapixels: float) -> Raster:
         if not _JPEG_QUIRKS.search(str(error)):
             raise
         warn("It breaks the JPEG standard in a way that is mostly harmless. Check its overlay.")
-        samples = simplejpeg.decode_jpeg(content, colours, strict=False)
+        samples = imagecodecs.jpeg8_decode(content, outcolorspace=colours)
     return Raster(samples, orientation=orientation, stated=from_phenom(content) or Stated())
 
 

@@ -201,16 +201,19 @@ def _stated(tags: Stated, path: Path | None) -> Stated:
 def _bar_rows(samples: NDArray[Any], stated: Stated) -> int:
     """The rows of the bar. A statement is checked: it outlives the cropping of its picture."""
     height, width = samples.shape[:2]
-    rows = round(stated.bar_rows or 0)
-    if stated.width and stated.height:
-        added = round(height - stated.height * width / stated.width)
-        if width == stated.width and added == rows > 0:
+    rows, resized = round(stated.bar_rows or 0), stated.width not in (None, width)
+    if stated.width and stated.height and stated.vendor != "Zeiss":  # who draw over the picture
+        rows = round(height - stated.height * width / stated.width)
+        if 0 < rows < height / 2 and not resized:
             return rows
-        rows = added
-    if 0 < rows < height / 2 and is_flat(samples[-rows:]):
+    plausible = 0 < rows < height / 2 and is_flat(samples[-rows:])
+    if plausible and not resized:
         return rows
     expected = stated.vendor is not None and stated.bar_rows != 0
-    found = find_bar(samples, expected=expected)
+    with collect(silent=plausible):
+        found = find_bar(samples, expected=expected)
+    if plausible and (not found or abs(found - rows) <= 3):
+        return rows
     if found and not stated.vendor:
         warn("A data bar was recognised in the picture and cut off. --bar-rows 0 keeps it.")
     if expected and not found:

@@ -102,8 +102,10 @@ def _planes_behind(tiff: Any, page: Any, size: int) -> int:
     elif page.is_shaped and '"truncated": true' in page.description:
         planes = tiff.series[0].size // page.size
     # A single plane that was saved from a stack often keeps the stack's description.
-    stacked = page.is_final and page.dataoffsets[0] + 2 * page.nbytes <= size
-    return int(planes) if stacked else 1
+    present = (size - page.dataoffsets[0]) // page.nbytes if page.is_final else 1
+    if 1 < present < planes:
+        raise damaged("some of its pages are missing")
+    return int(planes) if present >= planes else 1
 
 
 def _brightness(

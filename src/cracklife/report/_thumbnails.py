@@ -45,6 +45,6 @@ def overlay(image: Image, mask: NDArray[np.bool_], side: int, roi: Region | None
 
 def _small(pixels: NDArray[Any], scale: float) -> Rgb:
     size = [max(1, round(length * scale)) for length in pixels.shape[1::-1]]
-    small = cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)
+    small: NDArray[Any] = cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)
     small = (small >> 8).astype(np.uint8) if small.dtype == np.uint16 else small
     return np.asarray(small if small.ndim == 3 else cv2.cvtColor(small, cv2.COLOR_GRAY2RGB))

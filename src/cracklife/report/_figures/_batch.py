@@ -38,7 +38,7 @@ def _specimens(batch: Batch, ax: Axes) -> None:
         markersize=5 if few else 1.5,
         elinewidth=1.5 if few else 0.4,
         capsize=3 if few else 0,
-        label=f"mean, with its {batch.confidence * 100:g} % interval",
+        label=_mean_label(batch),
     )
     ax.set_xlim(0.4, len(specimens) + 0.6)
     _label(list(specimens["specimen"]), "Specimen", ax)
@@ -47,7 +47,16 @@ def _specimens(batch: Batch, ax: Axes) -> None:
 @draws(Batch, "views")
 def _views(batch: Batch, ax: Axes) -> None:
     _points(batch, np.arange(1, len(batch.views) + 1), ax)
+    if len(batch.specimens) == 1:
+        only = batch.specimens.iloc[0]
+        ax.axhline(only.crack_area, color=BLUE, label=_mean_label(batch))
+        if len(batch.views) > 1:
+            ax.axhspan(only.low, only.high, color=BLUE, alpha=0.12, linewidth=0)
     _label(list(batch.views["file"]), "View", ax)
+
+
+def _mean_label(batch: Batch) -> str:
+    return f"mean, with its {batch.confidence * 100:g} % interval"
 
 
 def _points(batch: Batch, x: np.ndarray, ax: Axes) -> None:
@@ -59,15 +68,14 @@ def _points(batch: Batch, x: np.ndarray, ax: Axes) -> None:
         (flagged, "x", RED, "flagged"),
     ):
         if chosen.any():
-            style = {"color": colour, "markersize": size, "alpha": 0.7}
-            ax.plot(x[chosen], area[chosen], marker, label=label, **style)
+            ax.plot(x[chosen], area[chosen], marker, label=label, color=colour, markersize=size)
 
 
 def _label(names: list[str], what: str, ax: Axes) -> None:
     if len(names) <= _MAX_LABELS:
         short = [literal(name if len(name) <= 24 else "…" + name[-23:]) for name in names]
-        slanted = {"rotation": 45, "ha": "right"} if sum(map(len, short)) > 60 else {}
-        ax.set_xticks(range(1, len(names) + 1), short, fontsize="small", **slanted)
+        angle, side = (45, "right") if sum(map(len, short)) > 60 else (0, "center")
+        ax.set_xticks(range(1, len(names) + 1), short, fontsize="small", rotation=angle, ha=side)
     else:
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
         ax.set_xlabel(f"{what}, by its row in the table")

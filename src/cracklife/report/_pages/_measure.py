@@ -32,9 +32,8 @@ def _page(batch: Batch) -> Page:
             "mean, from the scatter of its views (Student's t)."
         )
         plots = [plotted(batch, "The crack area of each view.", kind)]
-        last = "length_unit" if "length_unit" in batch.views else "flags"
-        geometry = list(batch.views.loc[:, "crack_count":last]) if last != "flags" else []
-        table = batch.views[[*batch.views.loc[:, :"flags"], *geometry]]
+        shown = "^(file|specimen|crack_.*|width|height|pixel_size_um|bar_rows|flags|length_unit)$"
+        table = batch.views.filter(regex=shown).dropna(axis="columns", how="all")
         sections += [
             Section("Specimens", text, plots, batch.specimens),
             gallery(batch),
