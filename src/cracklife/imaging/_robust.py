@@ -1,41 +1,166 @@
 """The `robust` recipe: cracks are long valleys that stand out from the surface's own texture."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from cracklife._checks import choice
+from cracklife._checks import choice, number
+from cracklife._warn import warn
+from cracklife.errors import InputError
+from cracklife.imaging._filters import Field, blur, highest, lowest, shrink, stretch_mask
+from cracklife.imaging._gaps import find_gaps
+from cracklife.imaging._outline import fill_pinholes, outline, slender
+from cracklife.imaging._pixels import Mask, Pixels
 from cracklife.imaging._recipe import Recipe
+from cracklife.imaging._valleys import find_valleys
+
+_SIZES = ("resolution", "min_length", "max_width")
+_MIN_LENGTH = 15  # working pixels
+_MAX_WIDTH = 64  # working pixels, or
+_WIDTHS_IN_A_SIDE = 12  # this part of the shorter side, if that is more
+_BLACK = 0.25  # share of the mean brightness added before the logarithm, which tames shadows
+_PRE = 0.7
+_DS = 0.6
+
+
+class _Sizes(NamedTuple):
+    """Image pixels in a working pixel, and the other sizes in working pixels."""
+
+    resolution: float
+    min_length: float
+    max_width: float
 
 
 @dataclass(frozen=True, kw_only=True)
 class RobustRecipe(Recipe):
-    """Finds long valleys in the logarithm of the brightness."""
+    """Find long valleys and deep gaps, and outline them at about half their depth.
+
+    S is the mask's share of the image. Give each size in pixels of the image (``_px``) or in
+    micrometres (``_um``), which needs a known pixel size. The defaults are in pixels.
+
+    Parameters
+    ----------
+    threshold
+        How many times deeper than the surface's texture a crack must be somewhere. Lower finds
+        fainter cracks, and more that are none.
+    resolution_px, resolution_um
+        The image is first reduced to working pixels of this size. Default: it is not reduced.
+        In micrometres, it makes images of different magnifications comparable.
+    min_length_px, min_length_um
+        Shorter pieces are dropped. Default: 15 working pixels.
+    max_width_px, max_width_um
+        About the widest crack to look for. Default: 64 working pixels, or a twelfth of the
+        shorter side if that is more.
+    polarity
+        Whether cracks are ``"dark"`` or ``"bright"``.
+
+    Examples
+    --------
+    >>> recipe = cl.imaging.RobustRecipe(resolution_um=0.5, min_length_um=20)
+    >>> cl.measure_image("view_01.tif", recipe=recipe).crack_area
+    """
 
     name: ClassVar[str] = "robust"
+
+    threshold: float = 4.3
+    resolution_px: float | None = None
+    resolution_um: float | None = None
+    min_length_px: float | None = None
+    min_length_um: float | None = None
+    max_width_px: float | None = None
+    max_width_um: float | None = None
     polarity: Literal["dark", "bright"] = "dark"
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "polarity", choice("polarity", self.polarity, ("dark", "bright")))
+        checked = {
+            "threshold": number("threshold", self.threshold, at_least=1, at_most=1000),
+            "polarity": choice("polarity", self.polarity, ("dark", "bright")),
+        }
+        for size in _SIZES:
+            in_px, in_um = f"{size}_px", f"{size}_um"
+            if getattr(self, in_px) is not None and getattr(self, in_um) is not None:
+                raise InputError(f"Give {in_px} or {in_um}, not both.")
+            if getattr(self, in_px) is not None:
+                checked[in_px] = number(in_px, getattr(self, in_px), at_least=1)
+            if getattr(self, in_um) is not None:
+                checked[in_um] = number(in_um, getattr(self, in_um), above=0)
+        for setting, value in checked.items():
+            object.__setattr__(self, setting, value)
 
-    def _apply(
-        self, gray: NDArray[Any], pixel_size_um: float | None
-    ) -> tuple[NDArray[np.bool_], float]:
-        if self.polarity == "bright":
-            gray = np.invert(gray)
-        level = np.log(gray.astype(np.float32) + np.float32(0.1 * gray.mean() + 1))
-        score = np.zeros_like(level)
-        for sigma in (1.5, 3.0):
-            smooth = cv2.GaussianBlur(level, (0, 0), sigma)
-            xx, yy, xy = (cv2.Sobel(smooth, -1, *order) for order in ((2, 0), (0, 2), (1, 1)))
-            noise = max(float(np.quantile(np.abs(xx + yy), 0.25)) * 2, 0.01 / sigma**2)
-            score = np.maximum(score, np.hypot(xx - yy, 2 * xy) * (xx + yy > 0) / noise)
-        count, labels, stats, _ = cv2.connectedComponentsWithStats((score > 3).view(np.uint8))
-        keep = np.bincount(labels[score > 6], minlength=count) > 0
-        mask = (keep & (stats[:, cv2.CC_STAT_AREA] > 40))[labels]
-        return mask, float(mask.mean())
+    def _apply(self, gray: Pixels, pixel_size_um: float | None) -> tuple[Mask, float]:
+        mask = stretch_mask(self._run(gray, pixel_size_um)[0], gray.shape)
+        return mask, np.count_nonzero(mask) / mask.size
+
+    def _steps(self, gray: Pixels, pixel_size_um: float | None) -> dict[str, NDArray[Any]]:
+        steps = self._run(gray, pixel_size_um)[1]
+        return {name: stretch_mask(mask, gray.shape) for name, mask in steps.items()}
+
+    def _run(self, gray: Pixels, pixel_size_um: float | None) -> tuple[Mask, dict[str, Mask]]:
+        """The mask in working pixels, and the masks that lead to it."""
+        sizes = self._sizes(gray.shape, pixel_size_um)
+        light = (~gray if self.polarity == "bright" else gray).astype(np.float32)
+        if sizes.resolution > 1:
+            light = shrink(light, sizes.resolution)
+        textured = _textured(light)
+        light = blur(light, _PRE)
+        light *= 1 / max(cv2.mean(light)[0], 1e-6)
+        light += _BLACK
+        level = cv2.log(light, light)
+        del light
+
+        floors, beside = find_valleys(level, textured, self.threshold, sizes.max_width)
+        level = blur(level, _DS)
+        gaps = find_gaps(level, textured, self.threshold, sizes.max_width)
+        gaps = slender(gaps, min(sizes.min_length, _MIN_LENGTH))
+        outlined = outline(level, floors, beside, gaps) | gaps
+        del level, beside
+        mask = slender(fill_pinholes(outlined), sizes.min_length)
+        return mask, {"valleys": floors, "gaps": gaps, "outlined": outlined}
+
+    def _sizes(self, shape: tuple[int, ...], pixel_size_um: float | None) -> _Sizes:
+        resolution, length, width = (self._in_pixels(size, pixel_size_um) for size in _SIZES)
+        if resolution is not None and resolution < 0.95:
+            warn(
+                f"The pixels of {pixel_size_um:g} µm are coarser than resolution_um = "
+                f"{self.resolution_um:g}, so S is not comparable with that of finer images. "
+                "Raise resolution_um or the magnification."
+            )
+        resolution = max(resolution or 1, 1)
+        height, across = (side / resolution for side in shape)
+        widest = max(_MAX_WIDTH, min(height, across) / _WIDTHS_IN_A_SIDE)
+        sizes = _Sizes(
+            resolution,
+            length / resolution if length else _MIN_LENGTH,
+            width / resolution if width else widest,
+        )
+        if sizes.min_length > np.hypot(height, across):
+            warn(
+                f"The image is smaller than the shortest crack of the recipe {self}, so S is 0 "
+                "whatever it shows. Check the region, the pixel size and the recipe's sizes."
+            )
+        if sizes.max_width < 2:
+            warn(
+                f"The widest crack of the recipe {self} is under 2 working pixels, so most cracks "
+                "are missed. Check the pixel size and the recipe's sizes."
+            )
+        return sizes
+
+    def _in_pixels(self, size: str, pixel_size_um: float | None) -> float | None:
+        in_um = getattr(self, f"{size}_um")
+        if in_um is None:
+            return getattr(self, f"{size}_px")
+        if pixel_size_um is None:
+            raise InputError(
+                f"The recipe sets {size}_um, but the image's pixel size is not known. Give it "
+                f"(--pixel-size, pixel_size_um), or set {size}_px instead."
+            )
+        return in_um / pixel_size_um
+
+
+def _textured(light: Field) -> Field:
+    """A coarse map: 0 within large areas of one value, which say nothing about the texture."""
+    coarse = shrink(light, 4)
+    return (highest(coarse, 4) - lowest(coarse, 4) > 1e-5 * coarse).astype(np.float32)
