@@ -21,7 +21,8 @@ from cracklife.damage._crack_area_law import CONSTANTS, CrackAreaLaw, Floats
 
 Indices = NDArray[np.intp]
 
-_FLOOR_STEPS, _SHARED_STEPS, _TILT_STEPS, _SIZE_STEPS = 10, 5, 3, 15
+_FLOOR_STEPS, _SHARED_STEPS, _SIZE_STEPS = 10, 5, 15
+_TILTS = (0.0, 0.5)  # v's share of the variance between amplitudes: none, or as much as u's
 _MAX_SKEW = 2.0
 
 
@@ -152,16 +153,16 @@ def _cases(
 ) -> tuple[Floats, Floats]:
     """Weights and variances of the cases.
 
-    Before the data, the overall size is uniform in its logarithm, and each ratio of two standard
-    deviations is half-Cauchy, which favours neither. Each case is then weighted by its standard
-    deviation between amplitudes, since a few amplitudes that happen to agree do not show that all
-    do. That is the idea of the uniform prior on a standard deviation between groups.
+    Before the data, each ratio of two standard deviations is half-Cauchy, which favours neither.
+    The overall size is uniform in its logarithm, which gives Student's t for independent rows.
+    Rows that share amplitudes are worth less, and with that prior the intervals held too rarely
+    in simulation; their size is uniform in itself, which takes up one degree of freedom.
     """
-    freedom = max(spare - shared, 1)  # the weighting takes up one degree
+    freedom = max(spare - shared, 1)
     basis = np.linalg.svd(gradient, full_matrices=False)[0]
     columns = np.column_stack([basis, residual])
     rise, typical = effects[:, 0], np.mean(effects**2, axis=0)
-    sharing = list(product(_splits(_SHARED_STEPS), _splits(_TILT_STEPS))) if shared else [(0, 0)]
+    sharing = list(product(_splits(_SHARED_STEPS), _TILTS)) if shared else [(0, 0)]
     shapes, log_weights, misfits = [], [], []
     for floor, (part, tilt) in product(_splits(_FLOOR_STEPS), sharing):
         own = (1 - floor) * (1 - part) / typical[0]
@@ -179,8 +180,7 @@ def _cases(
         shapes.append((floor, own, *common))
         misfits.append(misfit)
         volume += np.linalg.slogdet(normal)[1]
-        between = np.log((1 - floor) * part) if shared else 0.0
-        log_weights.append((between - volume - freedom * np.log(misfit)) / 2)
+        log_weights.append(-(volume + freedom * np.log(misfit)) / 2)
 
     chi2 = np.geomspace(chdtri(freedom, 1 - 1e-5), chdtri(freedom, 1e-5), _SIZE_STEPS)
     log_weight = np.add.outer(log_weights, (freedom * np.log(chi2) - chi2) / 2).ravel()

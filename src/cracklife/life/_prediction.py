@@ -135,4 +135,4 @@ def _left(amount: Interval, unit: str) -> str:
         return f"unlimited {unit}"
     if math.isinf(amount.estimate):
         return f"at least {figure(amount.low, 3)} {unit} left"
-    return f"{figure(amount.estimate, 3)} {unit} left ({figure(amount.low, 3)} to {figure(amount.high, 3)})"
+    return str(amount).replace(" (", f" {unit} left (")
