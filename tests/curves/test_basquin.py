@@ -140,3 +140,17 @@ def test_refusals(table, options, message):
 def test_a_bad_level_is_refused(level):
     with pytest.raises(InputError, match="A level must be"):
         BasquinCurve(900, -0.1).life(level)
+
+
+def test_a_bend_in_the_tests_is_pointed_out(published):
+    assert "bend away" in fit_curve(published / "petg_sn.csv").warnings[0]
+    assert not fit_curve(censored_tests()).warnings
+
+
+def test_a_column_gives_the_stress_ratio():
+    table = censored_tests().assign(R=0.1)
+    assert fit_curve(table).stress_ratio == 0.1
+    with pytest.raises(InputError, match="one stress ratio"):
+        fit_curve(table, stress_ratio=-1)
+    with pytest.raises(InputError, match="one stress ratio"):
+        fit_curve(table.assign(R=[0.1, -1] * 16))

@@ -189,3 +189,9 @@ def test_a_load_far_below_the_curve_is_doubted():
 def test_refusals(curve, options, message):
     with pytest.raises(InputError, match=message):
         assess_damage(curve, **options)
+
+
+def test_a_mean_is_judged_against_that_of_the_curves_tests():
+    curve = BasquinCurve(900, -0.1, stress_ratio=0.1)
+    assert not assess_damage(curve, history=[40, 400]).warnings
+    assert "the mean is ignored" in assess_damage(curve, history=[280, 400]).warnings[0]

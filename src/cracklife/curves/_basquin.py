@@ -119,4 +119,19 @@ def fit_basquin(tests: FatigueTests, **meaning: Any) -> BasquinCurve:
             f"The tests hardly fix the slope: b = {curve.b:.3g} ± {error:.2g}. Add tests at levels "
             "further apart."
         )
+    _check_straight(failures)
     return curve
+
+
+def _check_straight(failures: FatigueTests) -> None:
+    """Warn where a parabola differs from the line both beyond chance and enough to matter."""
+    if len(failures) < 6 or len(np.unique(failures.level)) < 3:
+        return
+    x, y = np.log10(failures.level / failures.level.mean()), np.log10(failures.cycles)
+    parabola, covariance = np.polyfit(x, y, 2, cov=True)
+    gap = 10 ** np.abs(np.polyval(parabola, x) - np.polyval(np.polyfit(x, y, 1), x)).max()
+    if parabola[0] ** 2 > 16 * covariance[0, 0] and gap > 1.5:
+        warn(
+            f"The tests bend away from a straight line, by up to a factor of {gap:.2g} in life. "
+            "Another --model may suit them better."
+        )

@@ -55,7 +55,7 @@ def fit_curve(
         from the column's header and unit. Failing that, the quantity follows from the size of
         the levels, and the measure is the amplitude (for Kim–Zhang, the peak).
     stress_ratio
-        Minimum over maximum of the test cycles.
+        Minimum over maximum of the test cycles. A column ``R`` gives it too.
     ultimate
         Ultimate strength, in the unit of the levels. Kim–Zhang needs it.
     method, points
@@ -91,8 +91,8 @@ def fit_curve(
 
     with collect() as notes:
         usual_measure = "peak" if model == "kim-zhang" else "amplitude"
-        tests, meaning = read_tests(table, quantity, measure, usual_measure)
-        meaning |= {"stress_ratio": ratio, "ultimate": ultimate}
+        tests, meaning = read_tests(table, quantity, measure, usual_measure, ratio)
+        meaning["ultimate"] = ultimate
         if ultimate is not None and meaning["quantity"] == "strain":
             raise InputError("--ultimate is a stress, and these levels are strains. Drop it.")
         curve: SNCurve
@@ -121,7 +121,7 @@ def fit_curve(
             curve = curve if survival is None else curve.at_survival(survival)
         if curve._uncertainty is None:
             warn("The tests leave the scatter of life unknown, so the curve has no band.")
-        if curve.measure == "peak" and ratio is None:
+        if curve.measure == "peak" and curve.stress_ratio is None:
             warn("A curve of peak levels holds at one stress ratio. Record it with --stress-ratio.")
     return replace(curve, warnings=tuple(notes))
 

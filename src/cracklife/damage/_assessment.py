@@ -39,8 +39,6 @@ class Assessment(Result):
         exceeds the whole life at the next.
     miner_damage
         Miner's sum of one pass, whatever the rule.
-    extrapolated_share
-        The share of Miner's sum from outside the levels that the curve was fitted on.
     """
 
     damage: float
@@ -50,17 +48,25 @@ class Assessment(Result):
     hours_to_failure: float | None
     outcome: Outcome
     miner_damage: float
-    extrapolated_share: float
     cycles_per_pass: float
     consumed: float
     rule: Rule
-    curve: Curve = field(repr=False)
     _tally: Tally = field(repr=False)
     _to_failure: Trace = field(repr=False)
     _first_pass: Trace = field(repr=False)
     _blocks: dict[str, Floats] | None = field(default=None, repr=False)
     _open_level: float | None = field(default=None, repr=False)
     warnings: tuple[str, ...] = ()
+
+    @property
+    def curve(self) -> Curve:
+        """The curve that gave each cycle its life."""
+        return self._tally.curve
+
+    @property
+    def extrapolated_share(self) -> float:
+        """The share of Miner's sum from outside the levels that the curve was fitted on."""
+        return self._tally.extrapolated_share
 
     def summary(self) -> str:
         under = f"under the {self.rule.name} rule"

@@ -120,7 +120,7 @@ class Chaboche(Rule):
         ultimate = _ultimate(self, self.ultimate, load)
         if below := load.shares @ (_reversed(load, ultimate) <= self._limit(load, ultimate)):
             warn(
-                f"{percent(below / load.damage)} of Miner's sum of {what} comes from cycles below "
+                f"{percent(float(below) / load.damage)} of Miner's sum of {what} comes from cycles below "
                 "the chaboche rule's fatigue_limit, where the curve still gives a finite life. "
                 "They count as 1 % above the limit, and the result is sensitive to that."
             )

@@ -185,8 +185,6 @@ def counted(
         whole = first.then(*others)
         return whole.rows(np.argsort(whole.start, kind="stable"))
     cycles = strain_cycles(curve, history, model=model or "coffin-manson", kt=kt, gate=gate)
-    if kt is None:
-        check_unit(curve, history.unit)
     level, life = cycles.level, whole_cycles(curve, cycles.level, cycles.life)
     mean, peak = cycles.mean_stress, cycles.peak_stress
     in_stress = mean is not None
@@ -206,6 +204,7 @@ def counted_in_parts(
     for cycles in stream_cycles(pieces, gate=gate, residue="repeat"):
         if curve.quantity == "strain":
             check_strain(curve, cycles)
-        check_unit(curve, cycles.unit)
+        else:
+            check_unit(curve, cycles.unit)
         part = of_cycles(conversion, cycles.amplitude, cycles.mean, cycles.count, cycles.start)
         yield replace(part, duration_s=cycles.duration_s, samples=cycles.samples)

@@ -10,6 +10,7 @@ from cracklife._result import figure
 from cracklife._warn import warn
 from cracklife.curves._curve import Curve, stress_ratio_of
 from cracklife.curves._likelihood import Floats
+from cracklife.curves._tests import ratio_tolerance
 from cracklife.damage._conversion import Conversion
 from cracklife.errors import InputError
 
@@ -36,7 +37,16 @@ class Tally:
         self._samples = 1
         self._outside = 0.0
         self._in_tension = 0.0
-        self._corrected = corrected
+        # The mean, in amplitudes, above which ignoring it is unsafe.
+        self._usual_mean = None
+        ratio = stress_ratio_of(curve)
+        if (
+            curve.quantity == "stress"
+            and curve.measure != "peak"
+            and not corrected
+            and ratio is not None
+        ):
+            self._usual_mean = (1 + ratio) / (1 - ratio) + 0.5
         self._ratio = RatioCheck(curve) if curve.measure == "peak" and not corrected else None
 
     @property
@@ -67,7 +77,8 @@ class Tally:
         ):
             totals += [np.bincount(which, w, totals.shape[1]) for w in (part.count, shares)]
         self._outside += float(shares @ part.outside)
-        self._in_tension += float(shares @ (part.mean > part.amplitude / 2))
+        if self._usual_mean is not None:
+            self._in_tension += float(shares @ (part.mean > self._usual_mean * part.amplitude))
         if self._ratio:
             self._ratio.add(part)
 
@@ -99,12 +110,13 @@ class Tally:
                 f"cycles outside the levels that the curve was fitted on ({curve.level_name} "
                 f"{low:g} to {high:g})."
             )
-        ignored = curve.quantity == "stress" and not (self._corrected or self._ratio)
-        if ignored and stress_ratio_of(curve) == -1 and self._in_tension > self.damage / 4:
+        if self._in_tension > self.damage / 4:
+            ratio = stress_ratio_of(curve)
+            remedy = "--mean-stress allows for it" if ratio == -1 else "Use a curve for their ratio"
             warn(
-                f"{percent(self._in_tension / self.damage)} of the damage comes from cycles whose "
-                "tensile mean is over half their amplitude, and the mean is ignored. "
-                "--mean-stress allows for it."
+                f"{percent(self._in_tension / self.damage)} of the damage comes from cycles with a "
+                f"much higher mean stress than the curve's (R = {ratio:g}), and the mean is "
+                f"ignored. {remedy}."
             )
         if not self._by_place[0].any():
             warn("The load holds no cycles, so it does no damage.")
@@ -136,7 +148,7 @@ class RatioCheck:
         if self._ratio is None:
             self._far += weights.sum(axis=1)
         else:
-            allowed = 0.1 * max(1, 1 - self._ratio) * (1 + 1e-9)
+            allowed = ratio_tolerance(self._ratio)
             self._far += weights @ (np.abs(valley - self._ratio * peak) > allowed * peak)
 
     def review(self) -> None:
