@@ -87,7 +87,8 @@ def future_load(
     **options: Any,
 ) -> Future:
     """Count a history on a curve. ``options`` are those of `spectrum_of`."""
-    chosen = make_rule(rule, options.get("constants"), calibration)
+    own = getattr(rule, "calibration", None)  # a crack-area rule may bring its own
+    chosen = make_rule(rule, options.get("constants"), own or calibration)
     spectrum = spectrum_of(load_curve(curve), history, **options)
     return Future(spectrum, chosen, {name: value for name, value in options.items() if value})
 

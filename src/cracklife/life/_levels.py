@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cracklife._warn import warn
+from cracklife.curves._curve import Curve, stress_ratio_of
 from cracklife.errors import InputError
 from cracklife.life._share import LifePrior
-
-if TYPE_CHECKING:
-    from cracklife.curves._curve import Curve
 
 
 def curve_level(curve: Curve, amplitude: float) -> float:
     """An amplitude in the convention of a curve: amplitude, range or peak."""
     if curve.measure != "peak":
         return 2 * amplitude if curve.measure == "range" else amplitude
-    ratio, ultimate = getattr(curve, "stress_ratio", None), getattr(curve, "ultimate", None)
+    ratio, ultimate = stress_ratio_of(curve), getattr(curve, "ultimate", None)
     if ratio is None:
         raise InputError(
             "The curve is of peak levels and records no stress ratio, so an amplitude has no place "
