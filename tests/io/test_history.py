@@ -32,6 +32,8 @@ SAME = {
     "named": ("Channel 1\n" + BARE, None),
     "quoted": ('"load"\n"1,5"\n"-2,25"\n"3"\n"-0,5"\n', None),
     "decimal commas": (BARE.replace(".", ","), None),
+    "unit after a comma": ("Force, kN\n1,5\n-2,25\n3,0\n-0,5\n", None),
+    "called s": ("s\n" + BARE, None),
     "trailing separator": (BARE.replace("\n", ";\n"), None),
     "one line": ("1.5, -2.25, 3, -0.5\n", None),
     "typographic minus": (BARE.replace("-", "−"), None),
@@ -49,11 +51,11 @@ SAME = {
     "pandas series": (stamped(0, 1, 2, 3, header=",0\n"), None),
     "labels": (stamped(*"abcd", header="point,load\n"), None),
     "iso": (stamped(*(f"2024-01-31T23:59:5{s}Z" for s in (0, 0.5, 1, 1.5))), 2),
-    "zones": (stamped(*(f"2024-03-31 0{h}:00+0{z}:00" for h, z in ("01", "11", "32", "42"))), 14400),
+    "zones": (stamped(*map("2024-03-31 0{}:00+0{}00".format, "0134", "1122")), 14400),
     "midnight": (stamped("23:59:58", "23:59:59", "00:00:00", "00:00:01"), 4),
-    "noon": (stamped(*(f"1/31/2024 {h}:00 {m}M" for h, m in zip((11, 12, 1, 2), "APPP", strict=True))), 14400),
+    "noon": (stamped(*(f"1/31/24 {t}M" for t in ("11:00A", "12:00 P", "1:00P", "2:00P"))), 14400),
     "dotted dates": (stamped(*(f"0{d}.02.2024 10:00" for d in "1234")), 4 * 86400),
-    "date and clock": (stamped(*(f"2024-01-31 10:00:0{s}" for s in "0123"), header="", between=" "), 4),
+    "date and clock": (stamped(*(f"31.1.24 9:00:0{s}" for s in "0123"), header="", between=" "), 4),
     "results above": ("Specimen,Width,Depth\n,mm,mm\n1,13,5\n\n" + TIMED, 2),
     "blocks": ("Points:,2\n" + TIMED.replace("1,3", "\nPoints:,2\ntime,load\n1,3"), 2),
 }  # fmt: skip
@@ -75,6 +77,8 @@ def test_spellings_of_one_history_read_alike_and_quietly(history, name):
         (stamped(0, 1, 2, 3, header="time (weeks),load\n"), None, "unit of time is unknown"),
         (stamped(*(f"0{d}/02/2024" for d in "1234")), 4 * 86400, "day first"),
         (stamped(*(f"02/0{d}/2024" for d in "1234")), 4 * 86400, "month first"),
+        (stamped(45323.1, 45323.2, 45323.3, 45323.4), None, "unit of time is unknown"),
+        (TIMED.replace("1,3", "Paused by,Kim,at,3\ntime,load\n1,3"), 2, "row 4, 'Paused"),
         (BARE + "End of test\n", None, "row 5, 'End of test'"),
         (TIMED + "Total,1.75\n", 2, "Total"),
         ("about 0.7\n" + BARE, None, "row 1, 'about 0.7'"),
@@ -92,6 +96,7 @@ def test_doubts_are_said(history, content, duration, note):
         ("time,load\n", "no numbers"),
         ("time,load\n0,\n1,\n2,\n", "no channel"),
         ("t,a,b\n0,1,2\n1,2,1\n", "several channels.*--column.*2 'a', 3 'b'"),
+        ("a,b\n1,(2)\n3,(4)\n2,5\n", "several channels"),
         ("strain,stress\n0,0\n1,9\n2,14\n3,15\n", "several channels"),
         ("1.5 7\n-2 8\n3 1\n", "several channels"),
         ("1,5\n2,5\n7,25\n", "one number or two columns.*--decimal"),
@@ -141,7 +146,7 @@ def test_peaks_of_each_cycle_are_taken_in_turn(history):
 
 
 def test_dropped_gaps_keep_the_times_of_the_rest(history):
-    with pytest.warns(UserWarning, match="left out 2 empty, NaN or infinite samples of 4"):
+    with pytest.warns(UserWarning, match="left out 2 of 4 samples"):
         read = history("load\n1\ninf\nn/a\n4\n", drop_gaps=True, sample_rate=2)
     assert (read.values.tolist(), read.time.tolist(), read.duration_s) == ([1, 4], [0, 1.5], 2)
 
@@ -303,6 +308,13 @@ def test_every_digit_survives_both_ways_through_a_stream(tmp_path, monkeypatch, 
     assert np.concatenate([piece.values for piece in pieces]).tolist() == values.tolist()
     assert sum(piece.duration_s for piece in pieces) == read_history(path).duration_s == 375
     assert read_history(path).values.tolist() == values.tolist()
+
+
+def test_a_stream_names_the_row_of_a_gap_among_odd_rows(history):
+    rows = [f"{i},{i % 5}" if i % 50 else f"# pause\n{i},0" for i in range(200)]
+    rows[170] = "170,nan"
+    with pytest.raises(FileError, match="row 176, column 'load'"):
+        history("time,load\n" + "\n".join(rows))
 
 
 def test_late_surprises_in_a_long_file(history, monkeypatch):

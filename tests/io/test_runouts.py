@@ -43,6 +43,7 @@ def tests(tmp_path):
         ("status (0=runout, 1=failure)", "1", "0"),
         ("Remarks", "broke at the grip", "Run-out, retested"),
         ("", "", "RO"),
+        ("Bemerkung", "Bruch", "DL"),
     ],
     ids=" ".join,
 )
@@ -98,7 +99,8 @@ def test_options_name_the_column_and_its_sense(tests):
     assert not tests("failure", "gauge", "grip", columns={"runout": "none"}).runouts().any()
 
 
-def test_an_unknown_column_of_yes_and_no_is_pointed_out(tests):
+@pytest.mark.parametrize("spelling", [("halted", "no", "yes"), ("", "F", "S"), ("", "", "*")])
+def test_a_column_that_may_mark_run_outs_is_pointed_out(tests, spelling):
     with collect() as notes:
-        assert not tests("halted", "no", "yes").runouts().any()
+        assert not tests(*spelling).runouts().any()
     assert "--use runout=3" in notes[0]

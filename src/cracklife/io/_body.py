@@ -77,7 +77,7 @@ class Body:
         if header is not None and row.cells == header.cells:
             known = {_skeleton(above) for above in preamble}
             for title in [title for title in self.held if _skeleton(title) not in known]:
-                if as_text(title.cells[0]).endswith(":") or self._is_note(title, at_end=True):
+                if not self._is_damaged_data(title):
                     self._leave_out(title)
                     known.add(_skeleton(title))
             self.held = [title for title in self.held if _skeleton(title) not in known]
@@ -85,13 +85,22 @@ class Body:
             return True
         return self._in_header and any(row.cells == above.cells for above in preamble)
 
+    def _is_damaged_data(self, row: Row) -> bool:
+        """Whether only the first of a row's numbers is amiss."""
+        others = [row.cells[c : c + 1] for c in self.layout.numeric[1:]]
+        whole = all(cell and kind(cell[0]) == "number" for cell in others)
+        return bool(others) and whole and not as_text(row.cells[0]).endswith(":")
+
     def _is_note(self, row: Row, *, at_end: bool) -> bool:
         filled = [cell for cell in row.cells if cell != ""]
         if not is_words([kind(cell) for cell in filled]):
             return False
         alone = len(filled) == 1 or self.layout.delimiter == " "
-        # Amid the data, a row of words may be a damaged sample, or a header with other units.
-        return (at_end and alone) or len(filled) == 1 < len(self.layout.names)
+        if at_end:
+            return alone
+        # Amid the data, words may be a damaged sample, other units, or a heading over run-outs.
+        heading = re.search(r"(?i)run.?out|censored|suspended", as_text(filled[0]))
+        return len(filled) == 1 < len(self.layout.names) and not heading
 
     def _release(self, *, at_end: bool) -> Iterator[Row]:
         held, self.held = self.held, []
@@ -112,6 +121,8 @@ class Body:
         extra = [cell for cell in cells[width:] if cell != ""]
         if layout.delimiter == "," and layout.header is not None:
             slipped = (len(cells) if strict else filled_width(cells)) > len(layout.header.cells)
+            if width - 1 in layout.numeric and is_words([kind(cell) for cell in extra]):
+                slipped = False  # a remark after the last number
         else:
             slipped = layout.delimiter in (" ", ",") and "number" in map(kind, extra)
         if layout.delimiter == " " and 1 < len(cells) <= max(layout.numeric, default=0):

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from cracklife._warn import warn
 from cracklife.io._cells import STAMP
-from cracklife.io._headers import key
 from cracklife.io._recording import Channel, as_floats, time_unit
 from cracklife.io._units import seconds_in
 
@@ -62,12 +61,11 @@ class Clock:
             raise NoTimeError("the time is in months or years", 0) from None
 
     def _from_numbers(self, numbers: NDArray[np.float64]) -> NDArray[np.float64]:
-        name, unit, _ = self._channel
-        unit = time_unit(name, unit)
-        # A spreadsheet's day numbers, or milliseconds since 1970.
-        unstated = unit is None and ("date" in key(name) or numbers[0] > 1e11)
+        unit = time_unit(self._channel.name, self._channel.unit)
+        # A start that may be a spreadsheet's day number, or milliseconds since 1970.
+        doubtful = self._last == -np.inf and (30_000 < numbers[0] < 60_000 or numbers[0] > 1e11)
         size = seconds_in(unit or "s")
-        if size is None or unstated:
+        if size is None or (unit is None and doubtful):
             raise NoTimeError("the unit of time is unknown", 0)
         return numbers if size == 1 else numbers * size if size > 1 else numbers / round(1 / size)
 
@@ -81,15 +79,18 @@ class Clock:
                     return self._since_zero(texts.astype("datetime64[ns]"))
                 except ValueError:
                     pass
+        dates, *clock = zip(*map(_moment, [self._first, *texts.tolist()]), strict=True)
+        seconds, part = np.array(clock)
         readings = {}
         for day_first in self._day_first:
-            whole, part = np.array([_moment(text, day_first) for text in [self._first, *texts]]).T
+            days = {date: _days(date, day_first) if date else 0 for date in set(dates)}
+            whole = seconds + _DAY * np.array([days[date] for date in dates])
             readings[day_first] = (whole[1:] - whole[0]) + (part[1:] - part[0])
         time = self._likelier(readings)
-        if not (found := STAMP.fullmatch(self._first)) or not found["date"]:
+        if not dates[0]:  # a time of day starts again at midnight
             last = self._last - self._days * _DAY if self._last > -np.inf else 0
-            days = self._days + np.cumsum(np.diff(time, prepend=last) < -_DAY / 2)
-            time, self._days = time + days * _DAY, days[-1]
+            nights = self._days + np.cumsum(np.diff(time, prepend=last) < -_DAY / 2)
+            time, self._days = time + nights * _DAY, nights[-1]
         return time
 
     def _likelier(self, readings: dict[bool, NDArray[np.float64]]) -> NDArray[np.float64]:
@@ -106,21 +107,20 @@ class Clock:
         return readings[self._day_first[0]]
 
 
-def _moment(text: str, day_first: bool) -> tuple[float, float]:
-    """Whole seconds and their fraction, apart so that no digit is lost. NaN if it is no moment."""
+def _moment(text: str) -> tuple[str | None, float, float]:
+    """The date, the day's whole seconds and, apart so that no digit is lost, their fraction."""
     found = STAMP.fullmatch(text.strip())
     if found is None:
-        return np.nan, 0
-    hours, minutes, seconds = int(found["h"] or 0), int(found["m"] or 0), int(found["s"] or 0)
-    if found["part"] and not found["s"]:  # minutes and seconds, as a spreadsheet shows them
+        return None, np.nan, 0
+    date, hh, mm, ss, part, half, zone = found.groups()
+    hours, minutes, seconds = int(hh or 0), int(mm or 0), int(ss or 0)
+    if part and not ss:  # minutes and seconds, as a spreadsheet shows them
         hours, minutes, seconds = 0, hours, minutes
-    if found["half"]:
-        hours = hours % 12 + (12 if found["half"].lower() == "pm" else 0)
-    if zone := re.fullmatch(r"([-+])(\d\d):?(\d\d)", found["zone"] or ""):
-        minutes -= int(zone[1] + "1") * (60 * int(zone[2]) + int(zone[3]))
-    days = _days(found["date"], day_first) if found["date"] else 0
-    part = float("." + found["part"][1:]) if found["part"] else 0
-    return days * _DAY + hours * 3600 + minutes * 60 + seconds, part
+    if half:
+        hours = hours % 12 + (12 if half.lower() == "pm" else 0)
+    if zone and zone[0] in "-+":
+        minutes -= int(zone[0] + "1") * (60 * int(zone[1:3]) + int(zone[-2:]))
+    return date, hours * 3600 + minutes * 60 + seconds, float("." + part[1:]) if part else 0
 
 
 def _days(date: str, day_first: bool) -> float:

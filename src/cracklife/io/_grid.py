@@ -9,13 +9,14 @@ from itertools import chain, zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from cracklife._warn import warn
 from cracklife.errors import FileError
 from cracklife.io import _text
 from cracklife.io._body import Body
-from cracklife.io._cells import Cell, shown_marks
+from cracklife.io._cells import Cell, kind, shown_marks
 from cracklife.io._files import file_format, reading
 from cracklife.io._headers import split_unit
-from cracklife.io._layout import SAMPLE_ROWS, Row, find_layout, place
+from cracklife.io._layout import SAMPLE_ROWS, Row, find_layout, is_commented, place
 from cracklife.io._npy import open_npy
 from cracklife.io._workbook import as_cell, sheet_rows
 
@@ -78,6 +79,13 @@ def _laid_out(rows: list[Row], label: str, delimiter: str | None, decimal: str |
     data = [*body.data(rows), *body.finish()]
     if not data:
         raise FileError(f"{label} has a header but no data. Check that it was saved whole.")
+    above = [row for row in layout.preamble if not is_commented(row)]
+    numeric = [row for row in above if [*map(kind, row.cells)].count("number") > 1]
+    if len(numeric) > 1:
+        warn(
+            f"{label}: the table was read from row {layout.start}. The numbers above it, from row "
+            f"{numeric[0].number}, were left out."
+        )
     width = len(layout.names)
     # Where rows may end in an empty cell, one cell too many shows only as a trailing comma.
     strict = any(len(row.cells) == width and row.cells[-1] == "" for row in data)

@@ -9,7 +9,7 @@ from typing import Literal
 
 from cracklife.errors import FileError
 from cracklife.io._cells import normal
-from cracklife.io._units import is_unit
+from cracklife.io._units import is_unit, strain_scale
 
 BY_NAME, BY_ALIAS, WEAKLY = range(3)
 
@@ -72,7 +72,11 @@ def key(text: str) -> str:
 
 def split_unit(header: str) -> tuple[str, str | None]:
     """The name and the unit in headers such as "Stress [MPa]", "strain_pct" and "Load / kN"."""
-    text = normal(header)
+    name, unit = _split_unit(normal(header))
+    return name, "%" if strain_scale(unit) == 100 else unit
+
+
+def _split_unit(text: str) -> tuple[str, str | None]:
     brackets = [(found, found[0][1:-1].strip()) for found in _BRACKETS.finditer(text)]
     for found, unit in reversed(brackets):
         if is_unit(unit):

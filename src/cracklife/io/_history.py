@@ -192,9 +192,7 @@ def _read(
     if not samples:
         raise FileError(f"{recording.label} has no samples in that column. Give another --column.")
     if gaps:
-        warn(
-            f"{recording.label}: left out {gaps:,} empty, NaN or infinite samples of {samples + gaps:,}."
-        )
+        warn(f"{recording.label}: left out {gaps:,} of {samples + gaps:,} samples as gaps.")
 
 
 def _all_finite(values: NDArray[np.float64]) -> bool:

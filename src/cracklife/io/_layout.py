@@ -132,6 +132,9 @@ class _Sample:
         labels = rows[0].cells  # pandas calls unnamed columns 0, 1, ... after an unnamed index
         if len(labels) > 1 and labels == ["", *map(str, range(len(labels) - 1))]:
             self.kinds[0] = ["text"] * len(labels)
+        for row, kinds in zip(rows, self.kinds, strict=True):  # units such as %, 10^3 cycles
+            if "text" in kinds and all(_is_unit_or_factor(as_text(cell)) for cell in row.cells):
+                kinds[:] = ["text"] * len(kinds)
         runs = groupby(range(len(rows)), lambda index: is_words(self.kinds[index]))
         self.run = max((list(run) for words, run in runs if not words), key=self._size, default=[])
         self.numeric = self._numeric(self.run)
@@ -148,7 +151,8 @@ class _Sample:
         numeric = self._numeric(run)
         above = self.kinds[run[0] - 1] if run[0] else []
         headed = len(above) > 1 and all(above[c : c + 1] == ["text"] for c in numeric)
-        return sum(k in _VALUES for i in run for k in self.kinds[i]) * (10 if headed else 1)
+        counts = [sum(k in _VALUES for k in self.kinds[index]) for index in run]
+        return sum(count * min(count, 2) for count in counts) * (10 if headed else 1)
 
     def _fits(self, index: int) -> bool:
         kinds = [self.kinds[index][c] for c in self.numeric if c < len(self.kinds[index])]
@@ -170,7 +174,7 @@ class _Sample:
             if index < (names or 0) and filled_width(self.rows[index].cells) == self.width
         ]
         # Rows like the data above the supposed header: then that is a bad row amid the data.
-        if names is None or (alike and self.numeric[0] == 0) or len(self.numeric) > 1 < len(alike):
+        if names is None or (alike and (self.numeric[0] == 0 or len(self.numeric) > 1)):
             names = -1
         first = next((index for index in fitting if index > names), first)
         names, units = self._header(first)
@@ -212,9 +216,9 @@ class _Sample:
             return None, None
         valued = [i for i in range(full[0], full[-1]) if not covers[i] and self._has_values(i)]
         full = [index for index in full[-3:] if index > max(valued, default=-1)]
-        for index in reversed(full):
+        for index in full:
             below = index + 1
-            if below < first and self._is_units(below) and not self._is_units(index, surely=True):
+            if below < first and self._is_units(below):
                 return index, below
         return max(reversed(full), key=covers.__getitem__), None
 
@@ -228,14 +232,16 @@ class _Sample:
         if not titles or not is_words(kinds) or titles[0].endswith((":", "=")):
             return 0
         named = [c for c in self.numeric if kinds[c : c + 1] == ["text"] or c == 0 < len(kinds) - 1]
+        if len(named) > 1 and len({titles[c] for c in named}) == 1:
+            return 0  # "pending" in every column
         return len(named) if any(re.search(r"\w|%", title) for title in titles) else 0
 
-    def _is_units(self, index: int, *, surely: bool = False) -> bool:
+    def _is_units(self, index: int) -> bool:
         titles = self.titles(self.rows[index])
         cells = [titles[c] for c in self.numeric if c < len(titles) and titles[c]]
-        if any(kind(cell) in _VALUES for cell in titles):
+        if any(kind(cell) in _VALUES and not _is_unit_or_factor(cell) for cell in titles):
             return False
-        return _are_units(cells) and not (surely and any(len(cell) == 1 for cell in cells))
+        return _are_units(cells)
 
     def titles(self, row: Row) -> list[str]:
         """A row's cells as headers. Between spaces, a header may itself have several words."""
@@ -275,12 +281,18 @@ def is_words(kinds: list[Kind]) -> bool:
     return "text" in kinds and not any(k in _VALUES for k in kinds)
 
 
+def _is_unit_or_factor(cell: str) -> bool:
+    return is_unit(cell) or bool(re.match(r"[x×]? ?(10 ?[\^³⁶⁻]|1[eE]-)", cell))
+
+
 def _are_units(cells: list[str]) -> bool:
     """Whether more cells are surely units than are surely not. "cycles" may be either."""
     votes = 0
     for cell in cells:
         if re.fullmatch(r"[(\[{].*[)\]}]|[-–]", cell) or power_of_ten(cell):
             votes += 1
-        elif not re.fullmatch(r"(?i)\w*cycles?|strain|reversals|counts?|segments", cell):
+        elif not re.fullmatch(
+            r"(?i)\w*cycles?|strain|reversals|counts?|segments|.*(thousand|million)s?", cell
+        ):
             votes += 1 if is_unit(cell) and cell != "S" else -1
     return votes > 0

@@ -17,18 +17,20 @@ from cracklife.io._cells import (
     as_text,
     is_plain,
     kind,
+    normal,
     read_number,
     shown_marks,
     why_unread,
 )
 from cracklife.io._grid import Grid
-from cracklife.io._headers import Role, key, power_of_ten, words
+from cracklife.io._headers import Role, fit, key, power_of_ten, words
 from cracklife.io._units import is_stress, is_unit, same_unit, seconds_in, strain_scale
 
 _MULTIPLES = {
-    3: r"\b(k(ilo)? ?(cycles?|cyc|reversals)|thousands?)\b",
-    6: r"\b(m(ega)? ?cycles?|millions?|mio)\b",
+    3: r"\b(k(ilo)? ?(cycles?|cyc|reversals)|thousands?|k$|e3$)\b",
+    6: r"\b(m(ega)? ?cycles?|millions?|mio|e6$)\b",
 }
+_REVERSALS = re.compile(r"reversals|(^|[(\[,] ?)2\W?n[\W_]?f?\b| 2nf", re.IGNORECASE)
 
 
 class Column(NamedTuple):
@@ -106,34 +108,54 @@ def _typed_unit(grid: Grid, index: int, numbers: list[Number | None]) -> str | N
 
 def _converted(column: Column, header: str, role: Role, label: str) -> Column:
     values, unit, marked = column
+    where = f"{label}: the {role.name} column"
+    if role.kind != "plain" and unit and not _is_understood(unit, header, role):
+        warn(f"{where} says {unit!r}, which was not converted. Check that it needs no conversion.")
     unit = unit if is_unit(unit) else None
     if role.kind in ("cycles", "level") and _is_log(header):
         with np.errstate(over="ignore"):
             values = (math.e if "ln" in words(header) else 10.0) ** values
     if role.kind == "cycles":
         if seconds_in(unit):
-            raise FileError(f"{label}: the {role.name} column is in {unit}. Give it in cycles.")
-        reversals = "reversals" in key(header) or re.search(
-            r"(^|[(\[,] ?)2\W?n[\W_]?f?\b| 2nf", header, re.I
-        )
-        values, unit = _shifted(values, _cycles_power(header)) / (2 if reversals else 1), None
-    elif role.kind != "plain" and not (is_stress(unit) or re.search("stress|load", key(header))):
-        scale, power = strain_scale(unit), power_of_ten(header)
-        if scale == 100 and 0 < np.nanmax(np.abs(values), initial=0) < 0.05:
-            warn(
-                f"{label}: the {role.name} column is in %, but all below 0.05. If the cells are "
-                "shares shown as percent, take the % out of the header."
-            )
-        # "×10³" and "×10⁻³" both mean that the strains were scaled up for reading.
-        if power > 0 and not (scale or re.search("strain|eps", key(header))):
-            return Column(_shifted(values, power), unit, marked)
-        values = _shifted(values, -abs(power) - round(math.log10(scale or 1)))
-        unit = "mm/mm" if scale and role.kind == "level" else None if scale else unit
-    elif role.kind != "plain" and power_of_ten(header):
-        values = _shifted(values, power_of_ten(header))
+            raise FileError(f"{where} is in {unit}. Give it in cycles.")
+        halves = 2 if _REVERSALS.search(normal(header)) else 1
+        values, unit = _shifted(values, _cycles_power(header)) / halves, None
+    elif role.kind != "plain":
+        values, unit = _as_level(values, unit, header, where)
     if np.isinf(values).any():
-        raise FileError(f"{label}: the {role.name} column overflows in its unit. Check its header.")
-    return Column(values, unit, marked)
+        raise FileError(f"{where} overflows in its unit. Check its header.")
+    return Column(values, unit if role.kind != "share" else None, marked)
+
+
+def _as_level(
+    values: NDArray[np.float64], unit: str | None, header: str, where: str
+) -> tuple[NDArray[np.float64], str | None]:
+    """A strain or a share as a plain ratio. A stress stays in its unit."""
+    scale, power = strain_scale(unit), power_of_ten(header)
+    if is_stress(unit) or re.search("stress|load", key(header)):
+        return _shifted(values, power), unit
+    if scale == 100 and 0 < np.nanmax(np.abs(values), initial=0) < 0.05:
+        warn(
+            f"{where} is in %, but all below 0.05. If the cells are shares shown as percent, "
+            "take the % out of the header."
+        )
+    # "×10³" and "×10⁻³" both mean that the strains were scaled up for reading.
+    if scale or re.search("strain|eps", key(header)):
+        power = -abs(power)
+    return _shifted(values, power - round(math.log10(scale or 1))), "mm/mm" if scale else unit
+
+
+def _is_understood(unit: str, header: str, role: Role) -> bool:
+    """Whether what a header has in a unit's place is a unit of this role, or says no unit."""
+    harmless = key(unit) in ("", "1") or "=" in unit or fit(role, f"{role.name} {unit}") is not None
+    if harmless or power_of_ten(unit) or _is_log(unit):
+        return True
+    if role.kind == "cycles":
+        counted = re.fullmatch("(?i)cycles?|counts?|n", unit) or _REVERSALS.search(unit)
+        return bool(counted or _cycles_power(header) or seconds_in(unit))
+    if role.kind == "share" or "strain" in key(header):
+        return strain_scale(unit) is not None
+    return is_unit(unit)
 
 
 def _is_log(header: str) -> bool:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from cracklife._warn import warn
 from cracklife.errors import FileError, InputError
+from cracklife.io._grid import frame_names
 from cracklife.io._headers import Role, fit, listed, menu, pick, split_unit, words
 from cracklife.io._layout import SAMPLE_ROWS, place
 from cracklife.io._npy import lies_in_rows
@@ -143,8 +144,6 @@ def _array_columns(source: Any) -> tuple[list[str], list[NDArray[Any]]]:
 
 
 def _pandas_columns(source: Any) -> tuple[list[str], list[NDArray[Any]]]:
-    from cracklife.io._grid import frame_names
-
     if source.ndim == 1:
         names, series = [source.name if isinstance(source.name, str) else ""], [source]
     else:
@@ -223,6 +222,10 @@ def choose(recording: Recording, column: str | int | None) -> Choice:
         chosen = _named(recording, column)
         return Choice(chosen, next((i for i in times if i not in chosen), None))
     signals = [i for i in heads if i not in times + counters]
+    # A short name such as x, N or s is the signal itself if nothing else can be.
+    signals = signals or [i for i in counters if i > first and len(recording.names[i]) == 1]
+    if len(recording.names) == 1 == len(heads) and (counters or not _rises(heads[0])):
+        signals, times = [0], []
     if not signals:
         raise FileError(
             f"{recording.label} has no channel of numbers besides time. If it is one of "

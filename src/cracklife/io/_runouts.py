@@ -41,6 +41,7 @@ _WORDS |= dict.fromkeys(_keys(f"{_BROKE}, cracked, uncensored, exact"), False)
 _ANSWERS = dict.fromkeys(_keys("1, true, t, yes, y, x, ja, j, wahr, oui, vrai, si"), True)
 _ANSWERS |= dict.fromkeys(_keys("0, false, f, no, n, nein, falsch, non, faux"), False)
 _REMARK = re.compile(r"\b(run[ -]?out|ran out|durchl(ä|ae)ufer|did not fail|no failure)", re.I)
+_HINT = re.compile(rf"{_REMARK.pattern}|suspended|censored|unbroken|survived|stopped", re.I)
 
 
 def find_runouts(
@@ -112,6 +113,8 @@ def _is_coded(grid: Grid, index: int) -> bool:
 def _read_status(grid: Grid, index: int, role: Role) -> list[bool | None]:
     spellings = _spellings(grid, index)
     used = set(spellings) - {""}
+    if not used:
+        warn(f"{grid.label}: column {index + 1} is empty, so it marks no test as a run-out.")
     yes_is_runout = role is RUNOUT or (role is _STATUS and "censor" in key(grid.names[index]))
     meanings = {word: yes == yes_is_runout for word, yes in _ANSWERS.items()} | _WORDS
     if not used & {"t"} and (role is not FAILED or used & _WORDS.keys()):
@@ -134,13 +137,13 @@ def _read_status(grid: Grid, index: int, role: Role) -> list[bool | None]:
 
 def _read_remarks(grid: Grid, index: int, *, alone: bool) -> list[bool | None]:
     """Run-outs noted in a column of any other name. ``alone`` if there is no status column."""
-    spellings, sure = _spellings(grid, index), _keys(_RAN_OUT) - {"dl"}
+    spellings, sure = _spellings(grid, index), _keys(_RAN_OUT)
     found: list[bool | None] = []
     for row, (cell, spelling) in enumerate(zip(grid.columns[index], spellings, strict=True)):
         text = as_text(cell).lstrip("#( ")
         if spelling in sure or _REMARK.match(text):
             found.append(True)
-        elif alone and _REMARK.search(text):
+        elif alone and _HINT.search(text):
             raise FileError(
                 f"{grid.where(row, index)}: {text[:60]!r} may mark a run-out. Add a runout column "
                 "of yes and no, or give --use runout=none."
@@ -148,7 +151,10 @@ def _read_remarks(grid: Grid, index: int, *, alone: bool) -> list[bool | None]:
         else:
             found.append(None)
     used = set(spellings) - {""}
-    if alone and used <= _ANSWERS.keys() and {_ANSWERS[word] for word in used} == {True, False}:
+    meanings = _ANSWERS, _WORDS | {"f": False}
+    coded = any({codes.get(word) for word in used} == {True, False} for codes in meanings)
+    starred = "" in spellings and len(used) == 1 and len(min(used)) == 1
+    if alone and (coded or starred) and not any(found):
         warn(
             f"{grid.label}: all tests are taken as failures. If column {index + 1} marks run-outs, "
             f"give --use runout={index + 1} or --use failed={index + 1}."

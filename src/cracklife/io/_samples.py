@@ -1,13 +1,16 @@
 """The channels of a text file or a sheet.
 
-Blocks of plain numbers go through NumPy's reader. Any block that it refuses is read again row by
-row. Both round correctly, so that a value does not depend on the way that it took.
+Blocks of plain numbers go through NumPy's reader. Where it refuses one, the odd lines are read row
+by row. Both round correctly, so that a value does not depend on the way that it took.
 """
 
 import math
+import re
+from bisect import bisect
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from itertools import chain, islice
+from itertools import accumulate, chain, islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +25,7 @@ from cracklife.io._layout import SAMPLE_ROWS, Layout, Row, find_layout
 from cracklife.io._recording import Channel, Piece, Recording
 from cracklife.io._units import is_unit, same_unit
 
-_LINES = 4096  # the lines that one odd row sends the slow way
+_SHORTEST_RUN = 16  # lines; fewer are read sooner row by row
 
 
 def text_recording(path: Path, decimal: str | None, encoding: str | None) -> Recording:
@@ -42,7 +45,7 @@ def text_recording(path: Path, decimal: str | None, encoding: str | None) -> Rec
         body, first = Body(reader.layout), 1
         for block in _text.blocks(path, codec):
             skip = min(max(reader.layout.start - first, 0), len(block))
-            yield from reader.lines(block[skip:], first + skip, body, channel, time)
+            yield reader.block(block[skip:], first + skip, body, channel, time)
             first += len(block)
         yield reader.slowly(body.finish(), body, channel, time)
 
@@ -80,7 +83,7 @@ class _Reader:
         kinds = [kind(cell) for cell in cells]
         if kinds.count("stamp") > kinds.count("number"):
             return Channel(name, unit, np.array([as_text(cell) for cell in cells]))
-        if "number" not in kinds or (kinds.count("text") > kinds.count("number") and index):
+        if "number" not in kinds:
             return Channel(name, unit, None)
         numbers = [read_number(cell) for cell in cells]
         typed = next((number.unit for number in numbers if number and number.unit), None)
@@ -91,19 +94,35 @@ class _Reader:
         head = self.channels[index].head
         return head is not None and head.dtype.kind == "U"
 
-    def lines(
+    def block(
         self, lines: list[str], first: int, body: Body, channel: int, time: int | None
-    ) -> Iterator[Piece]:
+    ) -> Piece:
         """The samples in the lines that start at row ``first``."""
-        quick = None if body.held else self._quickly(lines, first, channel, time)
-        if quick is not None:
-            yield quick
-        elif len(lines) > _LINES and not any(line.count('"') % 2 for line in lines):
-            for at in range(0, len(lines), _LINES):
-                yield from self.lines(lines[at : at + _LINES], first + at, body, channel, time)
-        else:
-            rows = body.data(_text.rows(lines, self.layout.delimiter, first))
-            yield self.slowly(rows, body, channel, time)
+        if not body.held and (whole := self._quickly(lines, first, channel, time)):
+            return whole
+        pieces = []
+        for start, stop, usual in self._stretches(lines):
+            part, piece = lines[start:stop], None
+            if usual and not body.held:
+                piece = self._quickly(part, first + start, channel, time)
+            rows = body.data(_text.rows(part, self.layout.delimiter, first + start))
+            pieces.append(piece or self.slowly(rows, body, channel, time))
+        return _joined(pieces)
+
+    def _stretches(self, lines: list[str]) -> Iterator[tuple[int, int, bool]]:
+        """Start and stop of the long runs of lines of the usual shape, and of what lies between."""
+        done, text = 0, "\n".join(lines)
+        if '"' not in text or not any(line.count('"') % 2 for line in lines):
+            comma = "" if self.layout.delimiter == "," else ","
+            shapes = re.sub(f" *[-+0-9.eE{comma}]+", "0", text).split("\n")
+            usual = Counter(shapes).most_common(1)[0][0]
+            odd = [-1, *(at for at, shape in enumerate(shapes) if shape != usual), len(lines)]
+            for before, stop in pairwise(odd):
+                if stop - before > _SHORTEST_RUN:
+                    yield done, before + 1, False
+                    yield before + 1, stop, True
+                    done = stop
+        yield done, len(lines), False
 
     def _quickly(
         self, lines: list[str], first: int, channel: int, time: int | None
@@ -114,7 +133,8 @@ class _Reader:
             return None
         cells = _text.split(model, delimiter)
         width = len(self.layout.names)
-        if len(cells) < width or any(cells[width:]) or self._is_stamped(channel):
+        last = max(*self.layout.numeric, channel, time or 0)
+        if len(cells) <= last or any(cells[width:]) or self._is_stamped(channel):
             return None
         # The first column is read too, so that a comment or a row of totals is noticed.
         types = dict.fromkeys(range(len(cells)), "U1") | {channel: "f8"}
@@ -204,6 +224,18 @@ class _Reader:
             self.decimal = shown[0]
         doubt = self.layout.delimiter == ";" or any("," in as_text(cell) for cell in cells)
         return self.decimal or (None if doubt else "point")
+
+
+def _joined(pieces: list[Piece]) -> Piece:
+    ends = list(accumulate(len(piece.values) for piece in pieces))
+
+    def row(index: int) -> object:
+        which = bisect(ends, index)
+        return pieces[which].row(index - ends[which] + len(pieces[which].values))
+
+    times = [piece.time for piece in pieces if piece.time is not None]
+    values = np.concatenate([piece.values for piece in pieces])
+    return Piece(values, np.concatenate(times) if times else None, row)
 
 
 def _cell(row: Row, index: int) -> Cell:

@@ -116,7 +116,7 @@ class Table:
         for row in np.flatnonzero(~np.asarray(valid))[:1]:
             index = self._needed(role)
             cell = self._grid.columns[index][row]
-            shown = as_text(cell) if is_plain(cell) else repr(cell) if cell else "an empty cell"
+            shown = as_text(cell) if is_plain(cell) else repr(cell) if cell else "(empty)"
             raise FileError(f"{self._grid.where(row, index)}: {shown[:200]} {rule}.")
 
     @property

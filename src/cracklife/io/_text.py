@@ -10,6 +10,7 @@ from cracklife._warn import warn
 from cracklife.errors import FileError, InputError
 from cracklife.io._cells import Cell, kind, read_number
 from cracklife.io._layout import Row, is_comment
+from cracklife.io._units import is_unit
 
 BLOCK = 2**21  # characters read at a time
 _LONGEST_LINE = 2**24
@@ -80,6 +81,10 @@ def _detect(path: Path) -> str:
 def _code_page(path: Path, head: bytes) -> str:
     """The likeliest Windows code page. Numbers read alike in all of them."""
     runs = set(re.findall(rb"[\x80-\xff]+", head))
+    lenient = head.decode("utf-8", "replace")
+    if len(re.findall("[\x80-\ufffc]", lenient)) > 2 * lenient.count("\ufffd"):
+        warn(f"{path} is UTF-8 with stray bytes. If names look wrong, save it again.")
+        return "utf-8"
     if runs <= {sign.encode("cp1252") for sign in "µ°²³±·×‰\xa0"}:
         return "cp1252"
     codec = "cp1252"
@@ -189,6 +194,8 @@ def _comma_or_one_column(
         return ","
     above = lines[: next(i for i, line in enumerate(lines) if read_number(line))]
     header = split(above[-1], ",") if above else []
+    if one_column and len(header) == 2 and ", " in above[-1] and is_unit(str(header[1])):
+        header.pop()  # "Force, kN"
     if len(header) > 1 and not (is_comment(above[-1]) and decimal == "comma"):
         return ","
     pairs = [line.split(",") for line in numeric]

@@ -6,7 +6,7 @@ import unicodedata
 _STRAINS = {
     1.0: "mm/mm m/m in/in strain ε",
     1e2: "% pct percent %strain strain% %ε",
-    1e3: "‰ mm/m millistrain mstrain mε",
+    1e3: "‰ o/oo permille promille mm/m millistrain mstrain mε",
     1e6: "microstrain microstrains με μe ue uε μstrain ustrain μstr ustr μeps μm/m um/m μin/in",
 }
 _SECONDS = {
