@@ -154,6 +154,7 @@ def test_a_consumed_share_acts_as_an_earlier_block(rule):
         ({"rule": "manson-halford", "consumed": 0.3}, "--past-level"),
         ({"rule": "manson-halford", "constants": {"d": 5}}, "takes exponent, not d"),
         ({"rule": "corten-dolan", "constants": {"d": -5}}, "above 0"),
+        ({"rule": "manson-halford", "consumed": 0.3, "past_level": 0.005}, "quantity and unit"),
         ({"rule": "palmgren"}, "Unknown rule"),
     ],
 )
@@ -181,3 +182,8 @@ def test_a_long_past_does_not_hide_a_wrong_stress_ratio():
     rule = make_rule("kim-zhang", {"n": 10})
     with pytest.raises(InputError, match="stress ratio far from"):
         rule.repeats(spectrum_of(STEEL, [400, 0]), consumed=0.5, past_level=250)
+
+
+def test_a_past_level_outside_the_tests_is_pointed_out():
+    result = assess_damage("petg", blocks=[(30, 9)], rule="kim-zhang", consumed=0.1, past_level=15)
+    assert "past level of 15 lies outside" in result.warnings[0]

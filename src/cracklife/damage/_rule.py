@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
 from cracklife._checks import number
+from cracklife._warn import warn
+from cracklife.curves._curve import Curve
 from cracklife.curves._likelihood import Floats
 from cracklife.damage._sequence import Steps, run_to_failure
 from cracklife.damage._spectrum import Spectrum, at_levels
@@ -78,14 +80,7 @@ class Rule(ABC):
                 f"The {self.name} rule needs the level at which the part has used its life so far. "
                 "Give --amplitude in predict, or --past-level in damage."
             )
-        level = number("the past level", past_level, above=0)
-        life = at_levels(load.curve, [level], [1]).life[0]
-        if math.isinf(life):
-            raise InputError(
-                f"At the past level of {level:g} the curve's life is infinite, so no share of it "
-                "can have been used. Check the level, or use a curve that goes on below its knee."
-            )
-        past = at_levels(load.curve, [level], [consumed * life])
+        past = _past_load(load.curve, consumed, past_level)
         steps = self._steps(past.then(load))
         self._review(past, "the past load")
         self._review(load, "the load")
@@ -102,6 +97,25 @@ class Rule(ABC):
         return MissingInputError(
             f"The {self.name} rule needs {constant}, {meaning}. Give --set {constant}=VALUE."
         )
+
+
+def _past_load(curve: Curve, consumed: float, past_level: float) -> Spectrum:
+    """The block of cycles that used the share ``consumed``."""
+    level = number("the past level", past_level, above=0)
+    past = at_levels(curve, [level], [1])
+    if level < (usual := curve.level(1e6)) / 100:
+        raise InputError(
+            f"The past level is {level:g}, and the curve gives a million cycles at a "
+            f"{curve.level_name} of {usual:.3g}. Give it in the curve's quantity and unit."
+        )
+    if math.isinf(past.life[0]):
+        raise InputError(
+            f"At the past level of {level:g} the curve's life is infinite, so no share of it "
+            "can have been used. Check the level, or use a curve that goes on below its knee."
+        )
+    if past.outside[0]:
+        warn(f"The past level of {level:g} lies outside the levels that the curve was fitted on.")
+    return replace(past, count=consumed * past.life)
 
 
 def remaining_after(first: Steps, second: Steps) -> Floats:

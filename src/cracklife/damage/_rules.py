@@ -118,9 +118,10 @@ class Chaboche(Rule):
 
     def _review(self, load: Spectrum, what: str) -> None:
         ultimate = _ultimate(self, self.ultimate, load)
-        if below := load.shares @ (_reversed(load, ultimate) <= self._limit(load, ultimate)):
+        limit = self._limit(load, ultimate)
+        if below := float(load.shares @ (_reversed(load, ultimate) <= limit)):
             warn(
-                f"{percent(float(below) / load.damage)} of Miner's sum of {what} comes from cycles below "
+                f"{percent(below / load.damage)} of Miner's sum of {what} comes from cycles below "
                 "the chaboche rule's fatigue_limit, where the curve still gives a finite life. "
                 "They count as 1 % above the limit, and the result is sensitive to that."
             )

@@ -12,9 +12,10 @@ def _assessment(result: Assessment) -> Page:
     plots = [plotted(result, "The part fails where the used share of life reaches 1.")]
     if result.outcome == "survives" and result._open_level is None:
         plots.append(plotted(result, "The first pass alone.", "pass"))
+    without = "" if result._open_level is None else ", without the open last block"
     figures = {
         "Damage after one pass": result.damage,
-        "Repeats to failure": result.repeats_to_failure,
+        "Repeats to failure" + without: result.repeats_to_failure,
         "Cycles to failure": result.cycles_to_failure,
         "Cycles remaining after one pass": result.remaining_cycles,
         "Hours to failure": result.hours_to_failure,
