@@ -40,7 +40,9 @@ def test_a_failed_file_gives_status_1(cli, tmp_path, good):
     run = cli("measure", "A", "-o", "out", "--json")
     assert (run.status, len(run.json["views"])) == (1, good)
     assert [failed["file"] for failed in run.json["failed"]] == ["cut.jpg"]
-    assert "cut.jpg" in (tmp_path / "out/report.html").read_text("utf-8")
+    assert "cut.jpg" in (tmp_path / "out" / ("report.html" if good else "failed.csv")).read_text(
+        "utf-8"
+    )
     assert "failed: cut.jpg: It is truncated" in cli("measure", "A", "-o", "out").err
 
 

@@ -42,7 +42,7 @@ def test_masks_are_saved_for_the_region_and_never_shared(tmp_path):
         save(tmp_path / "in" / name, surface(seed))
     roi = (10, 20, 101, 90)
     batch = cl.measure_folder(tmp_path / "in", roi=roi, output=tmp_path / "out")
-    table = pd.read_csv(tmp_path / "out/views.csv", float_precision="round_trip")
+    table = pd.read_csv(tmp_path / "out/views.csv", converters={"crack_area": float})
     assert table["crack_area"].tolist() == batch.views["crack_area"].tolist()
     for row, name in enumerate(table["mask"]):
         expected = cl.measure_image(surface(row)[20:110, 10:111]).mask

@@ -94,7 +94,7 @@ def command(
     if output is not None:
         wrote(output / "views.csv")
         wrote(output / "specimens.csv")
-    if page_file:
+    if page_file and len(batch.views):
         report(batch, page_file, {"Images": ", ".join(map(str, paths[:_MAX_LINES]))})
     for file, reason in zip(batch.failed["file"], batch.failed["reason"], strict=True):
         print(f"failed: {file}: {reason}", file=sys.stderr)

@@ -48,10 +48,12 @@ def views_table(measured: Sequence[tuple[ViewFile, Measured]]) -> pd.DataFrame:
 
 def specimens_table(views: pd.DataFrame, confidence: float) -> pd.DataFrame:
     """The mean S of each specimen with Student's interval, cut to the 0 to 1 that S can be."""
-    from scipy.special import stdtrit
-
     areas = views.groupby("specimen", sort=False)["crack_area"]
     table = areas.agg(views="size", crack_area="mean", sd="std").reset_index()
+    if not (table["views"] > 1).any():  # spares loading SciPy
+        return table.assign(low=np.nan, high=np.nan)
+    from scipy.special import stdtrit
+
     half = stdtrit(table["views"] - 1, (1 + confidence) / 2) * table["sd"] / np.sqrt(table["views"])
     mean = table["crack_area"]
     return table.assign(low=(mean - half).clip(lower=0), high=(mean + half).clip(upper=1))
