@@ -73,7 +73,7 @@ def test_rpc_channels_have_the_statistics_that_ncode_wrote_beside_them(data, cha
     ],
 )
 def test_curves(cli, data, name, model, tests, runouts, first_life):
-    table = cl.read_table(data / "curves" / name).expect(CYCLES, runouts=True)
+    table = cl.read_table(data / "curves" / name)
     assert (len(table), table.numbers(CYCLES)[0]) == (tests, first_life)
     assert table.runouts().sum() == runouts
     assert cli("fit-curve", table.path, "--model", model, "--json").json["parameters"]["b"] < 0

@@ -227,6 +227,18 @@ def test_cycles(table, header, cell):
     assert pairs(table(f"stress;{header}\n300.5;{cell}\n"))[1] == pytest.approx([2e4], rel=1e-14)
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Strain amplitude (%),Modulus (GPa),Life (kilocycles)\nεa,E,Nf",
+        "%,GPa,kilocycles\nstrain,modulus,life",
+        "Strain,Modulus,Life\nεa,E,Nf\n%,GPa,kilocycles",
+    ],
+)
+def test_units_in_any_row_of_a_header(table, header):
+    assert pairs(table(header + "\n0.35,200,20\n")) == ([0.0035], [20000])
+
+
 def test_stress_keeps_its_unit(table):
     read = table("Stress [ksi],N\n50,100\n")
     assert (read.numbers(STRESS).tolist(), read.unit(STRESS)) == ([50], "ksi")

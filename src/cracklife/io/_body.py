@@ -7,15 +7,8 @@ from dataclasses import dataclass, field
 from cracklife._warn import warn
 from cracklife.errors import FileError
 from cracklife.io._cells import Cell, as_text, is_plain, kind
-from cracklife.io._layout import (
-    SAMPLE_ROWS,
-    SUMMARY,
-    Layout,
-    Row,
-    filled_width,
-    is_commented,
-    is_words,
-)
+from cracklife.io._layout import SAMPLE_ROWS, Layout
+from cracklife.io._rows import SUMMARY, Row, filled_width, is_commented, is_words
 
 
 @dataclass
@@ -74,7 +67,7 @@ class Body:
     def _is_header(self, row: Row) -> bool:
         """Whether a row repeats the header. If so, forget the titles that came with it."""
         header, preamble = self.layout.header, self.layout.preamble
-        if header is not None and row.cells == header.cells:
+        if header is not None and _alike(row, header):
             known = {_skeleton(above) for above in preamble}
             for title in [title for title in self.held if _skeleton(title) not in known]:
                 if not self._is_damaged_data(title):
@@ -83,7 +76,7 @@ class Body:
             self.held = [title for title in self.held if _skeleton(title) not in known]
             self._in_header = True
             return True
-        return self._in_header and any(row.cells == above.cells for above in preamble)
+        return self._in_header and any(_alike(row, above) for above in preamble)
 
     def _is_damaged_data(self, row: Row) -> bool:
         """Whether only the first of a row's numbers is amiss."""
@@ -133,6 +126,12 @@ class Body:
                 f"{layout.label}, row {row.number} has {len(cells)} cells for {named} columns. "
                 "Fill in what is missing, and put quotes around a cell that holds the separator."
             )
+
+
+def _alike(one: Row, other: Row) -> bool:
+    """Whether two rows differ in nothing but spacing."""
+    cells = ([as_text(cell).split() for cell in row.cells if cell != ""] for row in (one, other))
+    return next(cells) == next(cells)
 
 
 def _skeleton(row: Row) -> str:

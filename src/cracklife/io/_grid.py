@@ -16,8 +16,9 @@ from cracklife.io._body import Body
 from cracklife.io._cells import Cell, kind, shown_marks
 from cracklife.io._files import file_format, reading
 from cracklife.io._headers import split_unit
-from cracklife.io._layout import SAMPLE_ROWS, Row, find_layout, is_commented, place
+from cracklife.io._layout import SAMPLE_ROWS, find_layout
 from cracklife.io._npy import open_npy
+from cracklife.io._rows import Row, is_commented, place
 from cracklife.io._workbook import as_cell, sheet_rows
 
 if TYPE_CHECKING:

@@ -4,32 +4,16 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import groupby, islice
-from typing import NamedTuple
+from itertools import accumulate, groupby, islice
 
 from cracklife._warn import warn
 from cracklife.errors import FileError
-from cracklife.io._cells import Cell, Kind, as_text, kind
+from cracklife.io._cells import Cell, as_text, kind
 from cracklife.io._headers import power_of_ten, split_unit
+from cracklife.io._rows import VALUES, Row, filled_width, is_commented, is_words, place
 from cracklife.io._units import is_unit
 
 SAMPLE_ROWS = 2000  # the rows from which a file's layout is judged
-
-_COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|#{2,}\s*([,;\t]|$))|//|```|\"?sep=)")
-SUMMARY = re.compile(
-    r"((grand|sub) ?)?(totals?|sum|summe|mean|average|avg|median|mittelwert|std\.? ?(dev)?\.?"
-    r"|standard deviation):?",
-    re.IGNORECASE,
-)
-_VALUES = ("number", "stamp")
-
-
-class Row(NamedTuple):
-    """A row that holds something, with its number in the file and, in text, its line."""
-
-    number: int
-    cells: list[Cell]
-    line: str = ""
 
 
 @dataclass
@@ -55,31 +39,6 @@ class Layout:
         """File, row and column, for a message."""
         return place(self.label, row, self.names, column)
 
-    def is_aside(self, text: str) -> bool:
-        """Whether a row that starts with this text may be anything but data."""
-        return is_comment(text) or SUMMARY.fullmatch(text.strip()) is not None
-
-
-def place(label: str, row: object, names: list[str], column: int) -> str:
-    """File, row and column, for a message."""
-    if names == [""]:
-        return f"{label}, row {row}"
-    return f"{label}, row {row}, column {repr(names[column][:80]) if names[column] else column + 1}"
-
-
-def is_comment(text: str) -> bool:
-    """Whether a line or a first cell is a comment. A spreadsheet's #DIV/0! is none."""
-    return _COMMENT.match(text) is not None
-
-
-def is_commented(row: Row) -> bool:
-    return is_comment(row.line or as_text(row.cells[0]))
-
-
-def filled_width(cells: list[Cell]) -> int:
-    """The number of cells up to the last that holds anything."""
-    return next((i for i in range(len(cells), 0, -1) if cells[i - 1] != ""), 0)
-
 
 def find_layout(rows: Iterable[Row], label: str, delimiter: str | None) -> Layout:
     """The layout that the first rows show."""
@@ -104,15 +63,16 @@ def find_layout(rows: Iterable[Row], label: str, delimiter: str | None) -> Layou
     if header is None:
         titles, measures = sample.commented_header(preamble, delimiter)
     width = max(sample.width, filled_width([*titles]))
-    titles, measures = ((cells + [""] * width)[:width] for cells in (titles, measures))
+    groups = sample.group_units(names) if names else []
+    titles, measures, groups = ((row + [""] * width)[:width] for row in (titles, measures, groups))
     stated = [re.sub(r"^[(\[{]\s*|\s*[)\]}]$", "", unit) for unit in measures]
     return Layout(
         label,
         delimiter,
         titles,
         [
-            unit if kind(unit) != "gap" else split_unit(title)[1]
-            for title, unit in zip(titles, stated, strict=True)
+            unit if kind(unit) != "gap" else split_unit(title)[1] or group or None
+            for title, unit, group in zip(titles, stated, groups, strict=True)
         ],
         sample.numeric,
         start,
@@ -143,7 +103,7 @@ class _Sample:
         self.width = max(usual, max(self.numeric, default=0) + 1)
 
     def _numeric(self, run: list[int]) -> list[int]:
-        counts = Counter(c for i in run for c, k in enumerate(self.kinds[i]) if k in _VALUES)
+        counts = Counter(c for i in run for c, k in enumerate(self.kinds[i]) if k in VALUES)
         return sorted(c for c, count in counts.items() if 2 * count >= max(counts.values()))
 
     def _size(self, run: list[int]) -> int:
@@ -151,12 +111,12 @@ class _Sample:
         numeric = self._numeric(run)
         above = self.kinds[run[0] - 1] if run[0] else []
         headed = len(above) > 1 and all(above[c : c + 1] == ["text"] for c in numeric)
-        counts = [sum(k in _VALUES for k in self.kinds[index]) for index in run]
+        counts = [sum(k in VALUES for k in self.kinds[index]) for index in run]
         return sum(count * min(count, 2) for count in counts) * (10 if headed else 1)
 
     def _fits(self, index: int) -> bool:
         kinds = [self.kinds[index][c] for c in self.numeric if c < len(self.kinds[index])]
-        return "text" not in kinds and any(k in _VALUES for k in kinds)
+        return "text" not in kinds and any(k in VALUES for k in kinds)
 
     def locate(self, label: str) -> tuple[int, int | None, int | None]:
         """The indices of the first data row, of the row of names and of the row of units."""
@@ -223,7 +183,7 @@ class _Sample:
         return max(reversed(full), key=covers.__getitem__), None
 
     def _has_values(self, index: int) -> bool:
-        return any(k in _VALUES for k in self.kinds[index])
+        return any(k in VALUES for k in self.kinds[index])
 
     def _cover(self, index: int) -> int:
         """How many numeric columns a row would name."""
@@ -239,7 +199,7 @@ class _Sample:
     def _is_units(self, index: int) -> bool:
         titles = self.titles(self.rows[index])
         cells = [titles[c] for c in self.numeric if c < len(titles) and titles[c]]
-        if any(kind(cell) in _VALUES and not _is_unit_or_factor(cell) for cell in titles):
+        if any(kind(cell) in VALUES and not _is_unit_or_factor(cell) for cell in titles):
             return False
         return _are_units(cells)
 
@@ -257,6 +217,17 @@ class _Sample:
         # A last column, such as a remark, may be empty in most rows.
         longest = max(len(self.rows[index].cells) for index in self.run or [0])
         return joined if self.width < len(joined) <= longest else []
+
+    def group_units(self, names: int) -> list[str]:
+        """The units in the row above the names. A merged cell spans the empty ones after it."""
+        above = self.rows[names - 1]
+        cells = self.titles(above)
+        adjacent = above.number + 1 == self.rows[names].number
+        if not (adjacent and is_words(self.kinds[names - 1]) and any(cells[1:])):
+            return []
+        spread: Iterable[str] = accumulate(cells, lambda last, cell: cell or last)
+        units = (split_unit(cell)[1] or cell for cell in spread)
+        return [unit if is_unit(unit) or power_of_ten(unit) else "" for unit in units]
 
     def commented_header(
         self, preamble: list[Row], delimiter: str | None
@@ -277,12 +248,8 @@ class _Sample:
         return found[-1] if found else [], []
 
 
-def is_words(kinds: list[Kind]) -> bool:
-    return "text" in kinds and not any(k in _VALUES for k in kinds)
-
-
 def _is_unit_or_factor(cell: str) -> bool:
-    return is_unit(cell) or bool(re.match(r"[x×]? ?(10 ?[\^³⁶⁻]|1[eE]-)", cell))
+    return is_unit(cell) or bool(re.match(r"[x×]? ?10 ?[\^³⁶⁻]", cell))
 
 
 def _are_units(cells: list[str]) -> bool:

@@ -14,8 +14,9 @@ from cracklife._warn import warn
 from cracklife.errors import FileError, InputError
 from cracklife.io._grid import frame_names
 from cracklife.io._headers import Role, fit, listed, menu, pick, split_unit, words
-from cracklife.io._layout import SAMPLE_ROWS, place
+from cracklife.io._layout import SAMPLE_ROWS
 from cracklife.io._npy import lies_in_rows
+from cracklife.io._rows import place
 from cracklife.io._units import is_unit, seconds_in
 
 _TIME = Role(

@@ -21,8 +21,9 @@ from cracklife.errors import FileError
 from cracklife.io import _text
 from cracklife.io._body import Body
 from cracklife.io._cells import Cell, as_text, is_plain, kind, read_number, shown_marks, why_unread
-from cracklife.io._layout import SAMPLE_ROWS, Layout, Row, find_layout
+from cracklife.io._layout import SAMPLE_ROWS, Layout, find_layout
 from cracklife.io._recording import Channel, Piece, Recording
+from cracklife.io._rows import Row, is_aside
 from cracklife.io._units import is_unit, same_unit
 
 _SHORTEST_RUN = 16  # lines; fewer are read sooner row by row
@@ -178,7 +179,7 @@ class _Reader:
         wordy = labels[~np.strings.isdigit(np.strings.lstrip(labels).astype("U1"))]
         if self._is_stamped(0):
             return len(wordy) > 0
-        return any(map(self.layout.is_aside, np.unique(wordy)))
+        return any(map(is_aside, np.unique(wordy)))
 
     def slowly(self, rows: Iterable[Row], body: Body, channel: int, time: int | None) -> Piece:
         """The samples in rows of any spelling."""

@@ -9,7 +9,7 @@ from pathlib import Path
 from cracklife._warn import warn
 from cracklife.errors import FileError, InputError
 from cracklife.io._cells import Cell, kind, read_number
-from cracklife.io._layout import Row, is_comment
+from cracklife.io._rows import Row, is_comment
 from cracklife.io._units import is_unit
 
 BLOCK = 2**21  # characters read at a time

@@ -10,7 +10,8 @@ from cracklife._warn import warn
 from cracklife.errors import CracklifeError, FileError
 from cracklife.io._cells import Cell, kind
 from cracklife.io._headers import key
-from cracklife.io._layout import SAMPLE_ROWS, Row
+from cracklife.io._layout import SAMPLE_ROWS
+from cracklife.io._rows import Row
 
 _MAX_UNPACKED = 2**30
 _MAX_CELLS = 50_000_000
