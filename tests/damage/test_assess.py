@@ -81,7 +81,7 @@ def test_failure_within_the_first_pass_is_placed_where_it_happens():
         ([(100, 1500), (50, 4000)], (2, 0.5, 0), "fails"),
         ([(100, 1500), (50, None)], (1.5, 2 / 3, 0), "fails"),
         ([(100, 1500), (0, None)], (1.5, 2 / 3, 0), "fails"),
-        ([(0, 10)], (0, math.inf, math.inf), "no damage"),
+        ([(0, 10)], (0, math.inf, math.inf), "no-damage"),
     ],
 )
 def test_blocks_under_miner(blocks, expected, outcome):
@@ -103,7 +103,7 @@ def test_no_damage(rule, history):
     curve = PiecewiseCurve(900, -0.1, endurance_limit=150)
     constants = {"d": 5} if rule == "corten-dolan" else {}
     result = assess_damage(curve, history=history, rule=rule, constants=constants)
-    assert (figures(result), result.outcome) == ((0, math.inf, math.inf), "no damage")
+    assert (figures(result), result.outcome) == ((0, math.inf, math.inf), "no-damage")
 
 
 def test_a_cycle_is_fed_in_the_curves_convention():

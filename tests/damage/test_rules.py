@@ -112,7 +112,7 @@ def test_kim_zhang_gives_the_published_equivalent_cycles(published):
 
 def test_kim_zhang_fails_on_the_change():
     result = assess_damage(PETG, blocks=[(30, 0.3 * 97810), (45, None)], rule="kim-zhang")
-    assert (result.outcome, result.remaining_cycles, result.damage) == ("fails on the change", 0, 1)
+    assert (result.outcome, result.remaining_cycles, result.damage) == ("fails-on-the-change", 0, 1)
     assert result.cycles_to_failure == pytest.approx(0.3 * 97810)
 
 

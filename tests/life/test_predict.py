@@ -201,6 +201,16 @@ def test_an_amplitude_is_converted_to_the_peak_of_a_curve(hrb335):
     impossible = cl.predict_life(hrb335, amplitude=30, **load)
     assert impossible.remaining_repeats.estimate == pytest.approx(expected, rel=1e-3)
     assert said(impossible, "taken as a peak")
+    outright = cl.predict_life(hrb335, amplitude=0.005, past_level=30, **load)
+    assert outright.remaining_repeats.estimate == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_design_curve_is_a_prior_by_its_median(hrb335, curve):
+    past = {"crack_area": 0.13, "cycles": 3000, "amplitude": 0.005}
+    median, design = (
+        cl.predict_life(hrb335, prior_curve=c, **past) for c in (curve, curve.at_survival(0.99))
+    )
+    assert astuple(design.life) == pytest.approx(astuple(median.life))
 
 
 def test_sae_transmission(hrb335, curve, line, data):

@@ -37,6 +37,10 @@ def command(
     ] = None,
     rule: option.Rule = "miner",
     constants: option.Set = None,
+    past_level: Annotated[
+        float | None,
+        Option(metavar="L", help="The past load as a level of --curve.  [default: by --amplitude]"),
+    ] = None,
     mean_stress: option.MeanStress = None,
     model: option.Model = None,
     kt: option.Kt = None,
@@ -99,6 +103,7 @@ def command(
             "curve": curve,
             "rule": rule,
             "constants": option.pairs("--set", constants),
+            "past_level": past_level,
             "mean_stress": mean_stress,
             "model": model,
             "kt": kt,

@@ -188,7 +188,7 @@ def _of_blocks(
         whole = run_to_failure(replace(steps, count=np.append(given.count, 0.0)), state)
         broke = whole.passes == 0
         cycles = whole.cycles if broke else per_pass + remaining
-        outcome: Outcome = "survives" if remaining else "fails on the change"
+        outcome: Outcome = "survives" if remaining else "fails-on-the-change"
         outcome = _outcome(whole) if broke else outcome
         drawn = np.append(given.count, remaining if 0 < remaining < math.inf else 1.0)
         trace = to_failure = trace_of(replace(steps, count=drawn), state, 1, own_level=True)
@@ -224,10 +224,10 @@ def _of_blocks(
 
 def _outcome(course: Course) -> Outcome:
     if math.isinf(course.repeats):
-        return "no damage"
+        return "no-damage"
     if course.passes:
         return "survives"
-    return "fails" if course.part else "fails on the change"
+    return "fails" if course.part else "fails-on-the-change"
 
 
 def _joined(pieces: Iterator[History]) -> History:

@@ -15,7 +15,7 @@ from cracklife.damage._traces import Trace
 if TYPE_CHECKING:
     import pandas as pd
 
-Outcome = Literal["survives", "fails", "fails on the change", "no damage"]
+Outcome = Literal["survives", "fails", "fails-on-the-change", "no-damage"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class Assessment(Result):
     cycles_to_failure, hours_to_failure
         From the start of the load. Hours are ``None`` without a time base.
     outcome
-        Of the first pass. It "fails on the change" where the share used at one level already
+        Of the first pass. It "fails-on-the-change" where the share used at one level already
         exceeds the whole life at the next.
     miner_damage
         Miner's sum of one pass, whatever the rule.
@@ -73,14 +73,14 @@ class Assessment(Result):
         start = f", starting from {figure(self.consumed, 3)}" if self.consumed else ""
         damage = f"Damage {under}: {figure(self.damage, 4)}{start}"
         after = f"after {figure(self.cycles_to_failure, 4)} cycles"
-        if self.outcome == "fails on the change":
+        if self.outcome == "fails-on-the-change":
             return f"The part fails on the change of level, {after}: nothing remains.\n{damage}."
         if self._open_level is not None and self.outcome != "fails":
             return (
                 f"Remaining at a {self.curve.level_name} of {self._open_level:g}: "
                 f"{figure(self.remaining_cycles, 4)} cycles.\n{damage}."
             )
-        if self.outcome == "no damage":
+        if self.outcome == "no-damage":
             return f"The load does no damage {under}: the life is unbounded."
         hours = self.hours_to_failure
         time = "" if hours is None else f", {figure(hours, 4)} hours"

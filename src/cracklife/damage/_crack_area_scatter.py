@@ -52,9 +52,12 @@ class Scatter:
         taken = np.zeros_like(effects) if cluster is None else gradient @ self.pulls[cluster].T
         unit[:, 2:] -= taken**2
         row = self.variances[:, 0] + effects[:, :1] ** 2 * self.variances[:, 1]
+        # The views are a share of every case. As a floor under the smaller cases alone, they would
+        # widen the intervals even where they are all the scatter that there is.
+        typical = np.exp(np.log(row) @ self.weight)[:, None]
         return {
-            "views": np.full_like(row, views.new),
-            "specimens": np.maximum(row - views.calibrated, 0),
+            "views": row * (views.new / typical),
+            "specimens": row * np.maximum(1 - views.calibrated / typical, 0),
             "amplitudes": (effects - taken) ** 2 @ self.variances[:, 2:].T,
             "constants": np.maximum(unit, 0) @ self.variances.T,
         }

@@ -78,7 +78,7 @@ class Rule(ABC):
         if past_level is None:
             raise MissingInputError(
                 f"The {self.name} rule needs the level at which the part has used its life so far. "
-                "Give --amplitude in predict, or --past-level in damage."
+                "Give --past-level, or in predict --amplitude."
             )
         past = _past_load(load.curve, consumed, past_level)
         steps = self._steps(past.then(load))

@@ -35,14 +35,15 @@ class Future:
 
     spectrum: Spectrum
     rule: Rule
+    past_level: float | None  # on this curve, where the past amplitude does not give it
     options: Mapping[str, Any]  # as given, for the report
 
     def repeats(
         self, share: Share, amplitude: float | None, confidence: float
     ) -> tuple[Interval, float]:
         """The repeats left, and the curve's share of their uncertainty."""
-        past_level = None
-        if amplitude and self.rule.needs_past_level:
+        past_level = self.past_level
+        if past_level is None and amplitude and self.rule.needs_past_level:
             past_level = curve_level(self.spectrum.curve, amplitude)
 
         def left(consumed: float) -> float:
@@ -84,13 +85,15 @@ def future_load(
     history: HistorySource,
     curve: PathLike | Curve,
     rule: str | Rule = "miner",
+    past_level: float | None = None,
     **options: Any,
 ) -> Future:
     """Count a history on a curve. ``options`` are those of `spectrum_of`."""
     own = getattr(rule, "calibration", None)  # a crack-area rule may bring its own
     chosen = make_rule(rule, options.get("constants"), own or calibration)
     spectrum = spectrum_of(load_curve(curve), history, **options)
-    return Future(spectrum, chosen, {name: value for name, value in options.items() if value})
+    given = {name: value for name, value in options.items() if value}
+    return Future(spectrum, chosen, past_level, given)
 
 
 def _quantile(repeats: Floats, scale: float, freedom: float, probability: float) -> float:

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from cracklife._warn import warn
+from cracklife.curves._basquin import BasquinCurve
 from cracklife.curves._curve import Curve, stress_ratio_of
 from cracklife.errors import InputError
 from cracklife.life._share import LifePrior
@@ -25,8 +26,9 @@ def curve_level(curve: Curve, amplitude: float) -> float:
     peak = 2 * amplitude / (1 - ratio)
     if ultimate is not None and amplitude < ultimate <= peak:
         warn(
-            f"The past level {amplitude:g} is taken as a peak stress, like the curve's levels. As "
-            f"an amplitude it would peak at {peak:.4g}, beyond the ultimate strength."
+            f"The past level {amplitude:g} is taken as a peak stress, like the curve's levels: as "
+            f"an amplitude it would peak at {peak:.4g}, beyond the ultimate strength. Give a peak "
+            "with --past-level."
         )
         return amplitude
     return peak
@@ -34,6 +36,8 @@ def curve_level(curve: Curve, amplitude: float) -> float:
 
 def life_prior(curve: Curve, amplitude: float) -> LifePrior:
     """What a curve expects of one specimen's life at an amplitude."""
+    if isinstance(curve, BasquinCurve) and curve.survival != 0.5:
+        curve = curve.at_survival(0.5)
     level = curve_level(curve, amplitude)
     median, spread = float(curve.life(level)), curve._log_life_spread(np.array([level]), np.ones(1))
     if not 1 < median < math.inf:

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from cracklife.io._output import PathLike
     from cracklife.io._table import TableSource
 
-_LOAD_OPTIONS = ("history", "curve", "rule", "constants", "mean_stress", "model", "kt", "gate")
+_LOAD_OPTIONS = "history curve rule constants past_level mean_stress model kt gate"
 
 
 def predict_life(
@@ -71,8 +71,8 @@ def predict_life(
     history, curve, rule
         A future load, the life curve that it acts on, and the damage rule.
     **options
-        ``constants``, ``mean_stress``, ``model``, ``kt`` and ``gate`` as in `assess_damage`, and
-        options of `measure_folder`, which default to those of the calibration.
+        ``constants``, ``past_level``, ``mean_stress``, ``model``, ``kt`` and ``gate`` as in
+        `assess_damage`, and options of `measure_folder`, which default to the calibration's.
 
     Examples
     --------
@@ -150,7 +150,7 @@ def _set_up(
     """The predictor, and the options that are left for measuring."""
     calibration, prior, future = load_calibration(source), None, None
     given = {name: value for name, value in options.items() if value is not None}
-    load = {name: given.pop(name) for name in _LOAD_OPTIONS if name in given}
+    load = {name: given.pop(name) for name in _LOAD_OPTIONS.split() if name in given}
     if prior_curve is not None:
         from cracklife.curves._load import load_curve
 

@@ -72,7 +72,7 @@ def _prediction(found: Prediction) -> Page:
     }
     if (future := found._future) is not None:
         sections.append(_future_load(future))
-        inputs |= {"rule": future.rule.name, **future.options}
+        inputs |= {"rule": future.rule.name, "past level": future.past_level, **future.options}
     sections += _views(found.measurement)
     return Page("Remaining life", found.summary(), sections, found.warnings, inputs)
 
