@@ -134,5 +134,5 @@ def test_the_tables_of_measure_read_back(cli, tmp_path):
 
 def test_a_shortened_history_reads_back(cli, data):
     cli("shorten", data / "histories" / "wafo_sea.dat", "-o", "mission.csv")
-    mission = pd.read_csv("mission.csv", float_precision="round_trip").iloc[:, -1]
+    mission = np.loadtxt("mission.csv", delimiter=",", skiprows=1)[:, -1]
     assert cl.read_history("mission.csv").values.tolist() == mission.tolist()

@@ -107,6 +107,7 @@ def test_what_is_guessed_or_left_out_is_said(table, content, note):
     [
         ("", "is empty"),
         ("\n\n", "no data"),
+        ('""', "no data"),
         ("stress,cycles\n", "no data"),
         ('stress,cycles\n380,"16,476"\n', r"row 2, column 'cycles'.*16476 or 16\.476.*--decimal"),
         ("stress;cycles\n380;16.476\n", "--decimal"),

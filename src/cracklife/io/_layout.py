@@ -51,7 +51,7 @@ def find_layout(rows: Iterable[Row], label: str, delimiter: str | None) -> Layou
     )
     if not comments:
         content = [row for row in everything if not as_text(row.cells[0]).startswith("# ")]
-    if not content:
+    if not any(filled_width(row.cells) for row in content):
         raise FileError(f"{label} holds no data. Check that it was saved whole.")
     sample = _Sample(content, delimiter == " ")
     first, names, units = sample.locate(label)
@@ -121,7 +121,8 @@ class _Sample:
     def locate(self, label: str) -> tuple[int, int | None, int | None]:
         """The indices of the first data row, of the row of names and of the row of units."""
         if not self.numeric:
-            top = [filled_width(row.cells) >= self.width for row in self.rows].index(True)
+            widths = [min(filled_width(row.cells), self.width) for row in self.rows]
+            top = widths.index(max(widths))
             return top + 1, top, None
         fitting = [index for index in range(len(self.rows)) if self._fits(index)]
         first = next((index for index in fitting if index >= self.run[0]), self.run[0])
