@@ -108,7 +108,7 @@ def _jpeg(file: BinaryIO, max_megapixels: float) -> Raster:
     scans = file.tell()
     file.seek(0)
     content = file.read()
-    if content.find(b"\xff\xd9", scans) < 0:
+    if content.rfind(b"\xff\xd9", scans) < 0:
         raise damaged("it ends early")
     colours = "GRAY" if channels == 1 else "RGB"
     try:
