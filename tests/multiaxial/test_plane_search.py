@@ -90,6 +90,15 @@ def test_full_tensors_agree_with_brute_force(name, steps):
 
 
 @each_criterion
+def test_proportional_histories_agree_with_brute_force(name):
+    rng = np.random.default_rng(13)
+    wave = rng.normal(size=(6, 5, 1, 1))
+    tensors = random_tensors(rng, 6, 1) + wave * random_tensors(rng, 6, 1)
+    expected = [brute_force(node, name, K[name]) for node in tensors]
+    np.testing.assert_allclose(search(tensors, name).usage, expected, rtol=1e-3)
+
+
+@each_criterion
 def test_plane_stress_agrees_with_brute_force(name):
     tensors = random_tensors(np.random.default_rng(0), 20, 5) * np.outer([1, 1, 0], [1, 1, 0])
     expected = [brute_force(node, name, K[name], surface=True, count=720) for node in tensors]
@@ -184,6 +193,15 @@ def test_nearly_equal_peaks_tie_only_within_the_tolerance(gap, tolerance, mean):
     history = np.array([xy, -xy, yz, -yz]) + np.array([0, 0, 300, 0, 0, 0])
     result = search(history, "matake", components="vtk", tie_tolerance=tolerance)
     assert result.max_usage == pytest.approx(100 + 0.27 * mean, rel=1e-3)
+
+
+@pytest.mark.parametrize("inclined", [False, True])
+def test_matake_when_the_principal_axes_turn(inclined):
+    """With τ = σ/2 out of phase, every plane perpendicular to the surface has Δτ/2 = 100."""
+    phase = np.radians(np.arange(0, 360, 2))
+    history = np.c_[200 * np.sin(phase), 100 * np.cos(phase)]
+    result = search(history, "matake", components="xx,xy", inclined=inclined)
+    assert result.max_usage == pytest.approx(100 + 0.27 * 200, rel=1e-6)
 
 
 def test_shear_range_is_the_smallest_circle_and_not_the_longest_chord():

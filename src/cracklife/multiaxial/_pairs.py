@@ -130,6 +130,27 @@ def _distance(history: Array, i: int, j: int) -> float:
     return math.sqrt(total)
 
 
+@kernel(error_model="numpy")
+def outer_steps(history: Array, within: float, ends: Array) -> Array:
+    """A proportional history's two extreme steps, written to ``ends``; any other as it is."""
+    i, j, length = 0, 0, 0.0
+    for _ in range(2):
+        j, length = i, 0.0
+        for step in range(len(history)):
+            distance = _distance(history, step, j)
+            if distance > length:
+                i, length = step, distance
+    for step in range(len(history)):
+        share = _distance(history, step, j) / max(length, within)
+        for column in range(6):
+            between = history[j, column] + share * (history[i, column] - history[j, column])
+            if abs(history[step, column] - between) > within:
+                return history
+    for column in range(6):
+        ends[0, column], ends[1, column] = history[i, column], history[j, column]
+    return ends
+
+
 @kernel()
 def spans(history: Array, i: int, j: int, n: Vector, radius: float) -> bool:
     """Whether the shear path on a plane stays within ``radius`` of the middle of two steps."""

@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cracklife._compiled import kernel
-from cracklife.multiaxial._pairs import ROUNDING, principal, spans, widest_pairs
+from cracklife.multiaxial._pairs import ROUNDING, outer_steps, principal, spans, widest_pairs
 from cracklife.multiaxial._peaks import STACK, Peak, add_peaks
 from cracklife.multiaxial._plane import Array, Vector, dot, loading, on_plane, turned
 
 FINDLEY, MATAKE, NORMAL_STRESS = range(3)  # in the order of CRITERIA
 
-# Shear amplitudes this close tie however small they are: single precision cannot part them.
-_ALWAYS_TIED = 1e-6
+# As a share of a node's largest stress: what single precision cannot tell apart.
+_SINGLE = 1e-6
 _CONE_SAMPLES = 180
 _X = (1.0, 0.0, 0.0)
 
@@ -26,8 +26,9 @@ _X = (1.0, 0.0, 0.0)
 @kernel()
 def findley(stress: Array, k: float, surface: bool, found: Array) -> None:
     path, stack = np.empty((stress.shape[1], 2)), np.empty(STACK)
+    ends = np.empty((2, 6))
     for node in range(len(stress)):
-        normal = _highest(stress[node], k, surface, path, stack)
+        normal = _highest(outer_steps(stress[node], _SINGLE, ends), k, surface, path, stack)
         found[node, 0], found[node, 1], found[node, 2] = normal
 
 
@@ -62,10 +63,10 @@ def matake(
     path, stack = np.empty((stress.shape[1], 2)), np.empty(STACK)
     for node in range(len(stress)):
         history, row = stress[node], found[node]
-        pairs, best, alone = widest_pairs(shear[node], np.bool_(True), tolerance, _ALWAYS_TIED)
+        pairs, best, alone = widest_pairs(shear[node], np.bool_(True), tolerance, _SINGLE)
         peaks, cones = [(0.0, _X)][:0], [_X][:0]
-        tie = tolerance * best + _ALWAYS_TIED
-        if best <= tolerance + _ALWAYS_TIED:  # no plane has a shear range, so all tie
+        tie = tolerance * best + _SINGLE
+        if best <= tolerance + _SINGLE:  # no plane has a shear range, so all tie
             peaks.append((best, _highest(history, k, surface, path, stack)))
             for index in range(_CONE_SAMPLES):
                 z = 0.0 if surface else index / _CONE_SAMPLES
@@ -181,8 +182,8 @@ def on_grid(
                         value = high - low if criterion == NORMAL_STRESS else value
                         if value > best + 1e-12:
                             best, (row[0], row[1], row[2]) = value, normal
-                    elif best <= tolerance + _ALWAYS_TIED or (
-                        shear >= best * (1 - tolerance) - _ALWAYS_TIED
+                    elif best <= tolerance + _SINGLE or (
+                        shear >= best * (1 - tolerance) - _SINGLE
                         and _around(history, turn, tilt, quarter, surface, path) <= shear + ROUNDING
                     ):
                         worst = _offer(row, worst, shear + k * high, normal)

@@ -25,7 +25,7 @@ def _angle(result: CriticalPlanes, ax: Axes, *, node: object = None) -> None:
     _mark(ax, result, index, result.usage[index])
     low, high = ax.get_ylim()
     tilt = f", tilt {result.tilt[index]:z.1f}°" if result.planes == "all" else ""
-    ax.set(ylabel="Usage factor", ylim=(min(low, 0), high + 0.22 * (high - min(low, 0))))
+    ax.set(ylabel="Usage factor", ylim=(min(low, 0), high + 0.28 * (high - min(low, 0))))
     ax.set_title(_title(result, index) + tilt)
     ax.legend(loc="upper center", ncols=2)
 
