@@ -110,3 +110,23 @@ def test_results_show_themselves(demo, published):
     for result in (demo, demo.calibration, demo.prediction, known, lives):
         assert "<table" in result._repr_html_() and len(result.to_frame())
         assert cl.plot(result).lines
+
+
+def test_measured_tables_carry_their_recipe(cli, demo):
+    cl.imaging.PaperRecipe(line_length=7).save("short.json")
+    cli("measure", demo.folder / "micrographs", "--recipe", "short.json", "--no-report", "-o", "m")
+    plan = pd.read_csv(demo.folder / "campaign.csv").drop(columns="folder")
+    pd.read_csv("m/specimens.csv").merge(plan).to_csv("t.csv", index=False)
+    for refused in (cli("calibrate", "t.csv"), cli(*PREDICT, "--specimens", "t.csv")):
+        assert refused.status == 2 and "line_length=7" in refused.err
+    assert cli("calibrate", "t.csv", "--recipe", "short.json", "-o", "c.json").status == 0
+    assert cli("predict", "--calibration", "c.json", "--specimens", "t.csv").status == 0
+
+
+def test_a_folder_of_broken_images_is_refused(cli, demo, tmp_path):
+    (tmp_path / "part").mkdir()
+    (tmp_path / "part" / "a.png").write_bytes(b"no picture")
+    (tmp_path / "t.csv").write_text("cycles,life,folder\n1,2,part\n")
+    predict = ("predict", "--calibration", demo.folder / "calibration.json", "--images", "part")
+    for done in (cli(*predict), cli("calibrate", "t.csv"), cli("sensitivity", "part")):
+        assert done.status == 2 and "No image could be measured. a.png" in done.err

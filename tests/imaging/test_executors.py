@@ -81,4 +81,4 @@ def test_no_scheduler_or_no_dask(campaign, cli, monkeypatch):
         run = cli("measure", campaign[0], "--scheduler", address)
         assert run.status == 2 and "No Dask scheduler" in run.err
         monkeypatch.setitem(sys.modules, "distributed", None)
-        assert "cracklife[cluster]" in cli("measure", campaign[0], "--scheduler", address).err
+        assert "pip install distributed" in cli("measure", campaign[0], "--scheduler", address).err

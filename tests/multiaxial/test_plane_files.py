@@ -192,5 +192,5 @@ def test_bad_series(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="no mesh"):
         findley(TENSORS).save(tmp_path / "usage.vtu")
     monkeypatch.setitem(sys.modules, "meshio", None)
-    with pytest.raises(InputError, match=r"cracklife\[mesh\]"):
+    with pytest.raises(InputError, match="pip install meshio"):
         findley(paths, **options)

@@ -7,7 +7,7 @@ from typer import Argument, Exit, Option
 
 from cracklife.cli import _image_options as image
 from cracklife.cli import _options as option
-from cracklife.cli._console import finish, progress_bar, report, wrote
+from cracklife.cli._console import failed_json, finish, progress_bar, report, wrote
 from cracklife.errors import InputError
 
 
@@ -49,7 +49,7 @@ def command(
     as_json: option.Json = False,
 ) -> None:
     """Fit S = A + B (N/Nf)^alpha to S values or image folders."""
-    from cracklife.io._output import refuse_overwrite
+    from cracklife.io._output import check_outputs
     from cracklife.io._table import read_table
     from cracklife.life._calibrate import calibrate
 
@@ -57,17 +57,13 @@ def command(
         raise InputError("--prior-lives belongs to --cross-validate. Give that too.")
     if output and not report_file:
         report_file = output.parent / f"{output.stem}.report.html"
-    inputs = [table, prior_lives, recipe]
-    for target in filter(None, (output, report_file)):
-        refuse_overwrite(target, inputs)
-    if output and report_file and output.resolve() == report_file.resolve():
-        raise InputError("-o and --report name one file. Give each its own.")
+    check_outputs([output, report_file], [table, prior_lives, recipe])
 
     columns = option.pairs("--use", use)
     cells = read_table(table, columns=columns, decimal=decimal, encoding=encoding, sheet=sheet)
     with progress_bar("Measuring") as progress:
         measuring: dict[str, Any] = {
-            "recipe": recipe or "paper",
+            "recipe": recipe,
             "roi": image.parse_roi(roi),
             "pixel_size_um": pixel_size,
             "bar_rows": bar_rows,
@@ -87,9 +83,8 @@ def command(
         shown = validate_measured(calibration, cells, cross_validate, lives, confidence)
         result["cross_validation"] = _validation_json(shown)
 
-    batch = calibration.measurement
-    for target in filter(None, (output, report_file)):
-        refuse_overwrite(target, () if batch is None else batch.views["path"])
+    if calibration.measurement is not None:
+        check_outputs([output, report_file], calibration.measurement.views["path"])
     if output:
         calibration.save(output)
         wrote(output)
@@ -98,11 +93,6 @@ def command(
     finish(f"{calibration}\n{shown}" if cross_validate else str(calibration), result, as_json)
     if result["failed"]:
         raise Exit(1)
-
-
-def failed_json(batch: Any) -> list[dict[str, str]]:
-    """The images that could not be measured."""
-    return [] if batch is None else batch.failed[["file", "reason"]].to_dict("records")
 
 
 def _calibration_json(calibration: Any) -> dict[str, Any]:

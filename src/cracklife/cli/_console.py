@@ -32,6 +32,11 @@ def fail(cause: str, as_json: bool) -> int:
     return 2
 
 
+def failed_json(batch: Any) -> list[dict[str, str]]:
+    """The images that could not be measured."""
+    return [] if batch is None else batch.failed[["file", "reason"]].to_dict("records")
+
+
 def wrote(path: Path) -> None:
     """Say that a file was written."""
     print(f"wrote {path}", file=sys.stderr)

@@ -54,7 +54,7 @@ def command(
     A file of any length is streamed; only --matrix and --report hold it in memory.
     """
     from cracklife.io._history import read_history, stream_history
-    from cracklife.io._output import write_csv
+    from cracklife.io._output import check_outputs, write_csv
     from cracklife.loads._count import add_up
     from cracklife.loads._counter import stream_cycles
     from cracklife.loads._rainflow import rainflow
@@ -64,8 +64,7 @@ def command(
         raise InputError("--equivalent-cycles belongs to --slope. Give that too, or drop it.")
     if matrix is None and (matrix_kind is not None or bins is not None):
         raise InputError("--matrix-kind and --bins belong to --matrix FILE. Give that too.")
-    outputs = [path for path in (output, matrix, report_file) if path]
-    _check_outputs(outputs, history)
+    check_outputs([output, matrix, report_file], [history])
     for path in filter(None, (output, matrix)):
         if path.suffix.lower() in (".xlsx", ".xls", ".npy", ".json", ".html"):
             raise InputError(f"{path} would hold CSV text. End its name in .csv.")
@@ -93,12 +92,3 @@ def command(
     if report_file:
         report(cycles, report_file, {"Scale": scale})
     finish(totals.summary(), totals.content(), as_json)
-
-
-def _check_outputs(outputs: list[Path], history: Path) -> None:
-    from cracklife.io._output import refuse_overwrite
-
-    for path in outputs:
-        refuse_overwrite(path, [history])
-    if len({path.resolve() for path in outputs}) < len(outputs):
-        raise InputError("Two outputs name the same file. Give each its own.")

@@ -8,7 +8,7 @@ from typer import Argument, Option
 from cracklife.cli import _console
 from cracklife.cli._options import Decimal, Encoding, Json, Report, Sheet, Use, pairs
 from cracklife.errors import InputError
-from cracklife.io._output import refuse_overwrite
+from cracklife.io._output import check_outputs
 
 _KEYS = (
     "model",
@@ -83,10 +83,7 @@ def command(
     from cracklife.curves._kim_zhang_fit import rate_matched_ultimate
     from cracklife.io._table import read_table
 
-    for path in filter(None, (output, report)):
-        refuse_overwrite(path, [table, tensile])
-    if output and report and output.resolve() == report.resolve():
-        raise InputError("-o and --report name the same file. Give each its own.")
+    check_outputs([output, report], [table, tensile])
     if (tensile is None) != (frequency is None):
         raise InputError("--tensile and --frequency go together. Give both, or --ultimate.")
     if tensile and frequency is not None:

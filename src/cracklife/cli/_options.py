@@ -31,6 +31,11 @@ SampleRate = Annotated[
 DropGaps = Annotated[bool, Option("--drop-gaps", help="Leave out empty and NaN samples.")]
 Gate = Annotated[float, Option(metavar="H", help="Drop closed cycles of a range below this.")]
 
+# A specimen's past
+Cycles = Annotated[float | None, Option(metavar="N", help="Cycles applied so far.")]
+Amplitude = Annotated[float | None, Option(metavar="X", help="The amplitude of those cycles.")]
+Group = Annotated[str | None, Option(metavar="NAME", help="Use this group of the calibration.")]
+
 # Damage
 Rule = Annotated[
     str,

@@ -65,7 +65,7 @@ def command(
     as_json: shared.Json = False,
 ) -> None:
     """Multiaxial usage factor on the critical plane of each node."""
-    from cracklife.io._output import refuse_overwrite
+    from cracklife.io._output import check_outputs
     from cracklife.io._table import read_table
     from cracklife.multiaxial._critical_plane import critical_plane
     from cracklife.multiaxial._vtu import series_paths
@@ -73,10 +73,7 @@ def command(
     series = series_paths(stresses[0] if len(stresses) == 1 else stresses)
     if series and (use or decimal or encoding or sheet):
         raise InputError("--use, --decimal, --encoding and --sheet are for tables. Leave them out.")
-    if output and report_path and output.resolve() == report_path.resolve():
-        raise InputError("-o and --report name the same file. Give each its own.")
-    for path in filter(None, (output, report_path)):
-        refuse_overwrite(path, [*stresses, *series])
+    check_outputs([output, report_path], [*stresses, *series])
     source = series or read_table(
         stresses[0],
         columns=shared.pairs("--use", use),

@@ -7,8 +7,7 @@ from typer import Exit, Option
 
 from cracklife.cli import _image_options as image
 from cracklife.cli import _options as option
-from cracklife.cli._calibrate import failed_json
-from cracklife.cli._console import finish, progress_bar, report, wrote
+from cracklife.cli._console import failed_json, finish, progress_bar, report, wrote
 from cracklife.errors import InputError
 
 
@@ -23,11 +22,9 @@ def command(
     specimens: Annotated[
         Path | None, Option(metavar="TABLE", help="Columns cycles, and crack_area or folder.")
     ] = None,
-    cycles: Annotated[float | None, Option(metavar="N", help="Cycles applied so far.")] = None,
-    amplitude: Annotated[float | None, Option(metavar="X", help="Their amplitude.")] = None,
-    group: Annotated[
-        str | None, Option(metavar="NAME", help="Use this group of the calibration.")
-    ] = None,
+    cycles: option.Cycles = None,
+    amplitude: option.Amplitude = None,
+    group: option.Group = None,
     prior_curve: Annotated[
         str | None, Option(metavar="FILE|NAME", help="Weigh this life curve against the images.")
     ] = None,
@@ -69,7 +66,7 @@ def command(
 ) -> None:
     """Give the consumed and the remaining life, from images or S values."""
     from cracklife.io._history import read_history
-    from cracklife.io._output import refuse_overwrite, write_csv
+    from cracklife.io._output import check_outputs, write_csv
     from cracklife.io._table import read_table
     from cracklife.life._predict import predict_life, predict_specimens
 
@@ -89,8 +86,8 @@ def command(
         "history": history,
         "curve": curve,
     }
-    for name in ("prediction.csv", "amplitudes.csv", "prediction.html") if output else ():
-        refuse_overwrite(Path(output or "") / name, inputs.values())
+    written = ("prediction.csv", "amplitudes.csv", "prediction.html")
+    check_outputs([output and output / name for name in written], inputs.values())
 
     text: dict[str, Any] = {"decimal": decimal, "encoding": encoding, "sheet": sheet}
     load = history and read_history(

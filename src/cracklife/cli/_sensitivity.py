@@ -7,8 +7,7 @@ from typer import Argument, Exit, Option
 
 from cracklife.cli import _image_options as image
 from cracklife.cli import _options as option
-from cracklife.cli._calibrate import failed_json
-from cracklife.cli._console import finish, progress_bar, report, wrote
+from cracklife.cli._console import failed_json, finish, progress_bar, report, wrote
 
 
 def command(
@@ -17,13 +16,9 @@ def command(
     calibration: Annotated[
         str | None, Option(metavar="FILE|NAME", help="Also show what happens to the life.")
     ] = None,
-    cycles: Annotated[float | None, Option(metavar="N", help="Cycles applied so far.")] = None,
-    amplitude: Annotated[
-        float | None, Option(metavar="X", help="Use the calibration's group of this amplitude.")
-    ] = None,
-    group: Annotated[
-        str | None, Option(metavar="NAME", help="Use this group of the calibration.")
-    ] = None,
+    cycles: option.Cycles = None,
+    amplitude: option.Amplitude = None,
+    group: option.Group = None,
     roi: image.Roi = None,
     pixel_size: image.PixelSize = None,
     bar_rows: image.BarRows = None,

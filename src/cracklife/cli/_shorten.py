@@ -59,14 +59,10 @@ def command(
     """Shorten a load history for a test rig, and keep its damage."""
     from cracklife._checks import number
     from cracklife.io._history import read_history
-    from cracklife.io._output import refuse_overwrite, write_csv
+    from cracklife.io._output import check_outputs, write_csv
     from cracklife.loads._shorten import shorten
 
-    outputs = [path for path in (output, segments, report_path) if path]
-    if len({path.resolve() for path in outputs}) < len(outputs):
-        raise InputError("Two outputs name the same file. Give each its own.")
-    for path in outputs:
-        refuse_overwrite(path, [history, curve])
+    check_outputs([output, segments, report_path], [history, curve])
     if curve is None and (model or mean_stress or constants or kt is not None):
         raise InputError("--model, --mean-stress, --kt and --set need a curve. Give --curve.")
     original = read_history(

@@ -9,7 +9,7 @@ from typing import ClassVar, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cracklife.curves._likelihood import Floats
+from cracklife._arrays import Floats
 from cracklife.curves._sn import SNCurve
 from cracklife.errors import InputError
 

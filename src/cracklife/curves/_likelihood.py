@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from cracklife._arrays import Floats
 from cracklife.curves._tests import FatigueTests
 from cracklife.errors import FitError
 
 if TYPE_CHECKING:
     from lmfit.minimizer import MinimizerResult
 
-Floats = NDArray[np.float64]
 
 # Residuals in log10 life below this are rounding: the curve runs through the points.
 EXACT = 1e-7

@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from cracklife._arrays import Floats
 from cracklife._checks import choice
 from cracklife._warn import warn
-from cracklife.curves._likelihood import Floats
 from cracklife.curves._sn import SNCurve
 from cracklife.curves._tests import FatigueTests
 from cracklife.errors import FitError, InputError

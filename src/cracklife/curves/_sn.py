@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cracklife._arrays import Floats
 from cracklife._checks import choice, number
 from cracklife._result import figure
 from cracklife.curves._curve import Curve
-from cracklife.curves._likelihood import EXACT, Floats, covariance
+from cracklife.curves._likelihood import EXACT, covariance
 from cracklife.curves._tests import MEASURES, QUANTITIES, FatigueTests
 from cracklife.errors import InputError
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import fdtrc
 
+from cracklife._arrays import Floats
 from cracklife._checks import number
 from cracklife._warn import collect, warn
 from cracklife.curves._strain_life import (
@@ -18,7 +19,6 @@ from cracklife.curves._strain_life import (
     log_reversals,
     sensitivities,
 )
-from cracklife.curves._strain_material import Floats
 from cracklife.curves._strain_regression import (
     FLATTEST,
     STEEPEST,

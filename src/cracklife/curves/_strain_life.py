@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cracklife._arrays import Floats
 from cracklife._checks import number
 from cracklife._result import figure
 from cracklife.curves._curve import Curve
-from cracklife.curves._strain_material import CyclicCurve, EsdConstants, Floats
+from cracklife.curves._strain_material import CyclicCurve, EsdConstants
 from cracklife.curves._strain_solve import log_root
 from cracklife.curves._tests import FatigueTests
 from cracklife.errors import InputError

@@ -3,12 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cracklife._arrays import Floats
 from cracklife._checks import number
 from cracklife.curves._strain_solve import log_root
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

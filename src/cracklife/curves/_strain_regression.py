@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from scipy.optimize import brentq
 from scipy.special import erfcx, log_ndtr
 
+from cracklife._arrays import Floats
 from cracklife.curves._strain_life import log_reversals, sensitivities
-from cracklife.curves._strain_material import Floats
 from cracklife.errors import FitError
 
 Terms = list[tuple[float, float]]

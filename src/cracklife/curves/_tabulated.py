@@ -7,10 +7,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from cracklife._arrays import Floats
 from cracklife._checks import number
 from cracklife._result import figure
 from cracklife._warn import warn
-from cracklife.curves._likelihood import Floats
 from cracklife.curves._sn import SNCurve
 from cracklife.curves._tests import FatigueTests
 from cracklife.errors import FitError

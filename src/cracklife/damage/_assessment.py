@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
+from cracklife._arrays import Floats
 from cracklife._result import Result, figure
 from cracklife.curves._curve import Curve
-from cracklife.curves._likelihood import Floats
 from cracklife.damage._rule import Rule
 from cracklife.damage._tally import Tally
 from cracklife.damage._traces import Trace

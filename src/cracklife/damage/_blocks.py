@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
+from cracklife._arrays import Floats
 from cracklife.curves._curve import Curve
-from cracklife.curves._likelihood import Floats
 from cracklife.curves._tests import LARGEST_STRAIN
 from cracklife.damage._conversion import Conversion, check_unit
 from cracklife.damage._spectrum import Spectrum, at_levels, of_cycles

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cracklife._arrays import Floats
 from cracklife._checks import number, whole
-from cracklife.damage._crack_area_law import Floats
 from cracklife.damage._crack_area_scatter import ViewNoise
 from cracklife.errors import InputError
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from cracklife._arrays import Floats
 from cracklife._checks import choice, number
 from cracklife._result import figure
 from cracklife._warn import warn
 from cracklife.curves._basquin import BasquinCurve
 from cracklife.curves._curve import Curve, stress_ratio_of
-from cracklife.curves._likelihood import Floats
 from cracklife.errors import InputError
 from cracklife.io._headers import key
 from cracklife.io._units import is_stress, strain_scale

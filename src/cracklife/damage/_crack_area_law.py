@@ -11,12 +11,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from cracklife._arrays import Floats
 from cracklife._checks import number
 from cracklife.errors import FitError
-
-Floats = NDArray[np.float64]
 
 CONSTANTS = ("A", "B", "alpha")
 _EXPONENTS = np.geomspace(0.05, 40, 120)

@@ -17,7 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import chdtri, ndtr
 
-from cracklife.damage._crack_area_law import CONSTANTS, CrackAreaLaw, Floats
+from cracklife._arrays import Floats
+from cracklife.damage._crack_area_law import CONSTANTS, CrackAreaLaw
 
 Indices = NDArray[np.intp]
 

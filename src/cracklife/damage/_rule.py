@@ -9,10 +9,10 @@ from typing import ClassVar
 
 import numpy as np
 
+from cracklife._arrays import Floats
 from cracklife._checks import number
 from cracklife._warn import warn
 from cracklife.curves._curve import Curve
-from cracklife.curves._likelihood import Floats
 from cracklife.damage._sequence import Steps, run_to_failure
 from cracklife.damage._spectrum import Spectrum, at_levels
 from cracklife.errors import InputError

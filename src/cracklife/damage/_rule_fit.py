@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cracklife._arrays import Floats
 from cracklife._result import Result, figure
 from cracklife._warn import collect, warn
 from cracklife.curves._curve import Curve
-from cracklife.curves._likelihood import Floats
 from cracklife.curves._load import load_curve
 from cracklife.damage._rule import MissingInputError, Rule
 from cracklife.damage._rules import RULES, CrackArea, make_rule

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from cracklife._arrays import Floats
 from cracklife._checks import choice
 from cracklife._warn import warn
 from cracklife.curves._kim_zhang import LOG_OFFSET
-from cracklife.curves._likelihood import Floats
 from cracklife.damage._conversion import CORRECTION_CONSTANTS, named_constants
 from cracklife.damage._rule import MissingInputError, Rule, remaining_after
 from cracklife.damage._sequence import Steps

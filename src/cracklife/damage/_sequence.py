@@ -14,8 +14,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from cracklife._arrays import Floats
 from cracklife._compiled import kernel
-from cracklife.curves._likelihood import Floats
 
 # Stepping goes on for this many passes, or this many rows if that is more, before it leaps.
 _FIRST_PASSES, _FIRST_ROWS = 32, 200_000

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cracklife._arrays import Floats
 from cracklife._result import figure
 from cracklife.curves._curve import Curve, stress_ratio_of
-from cracklife.curves._likelihood import Floats
 from cracklife.curves._load import load_curve
 from cracklife.curves._strain_life import StrainLifeCurve
 from cracklife.damage._conversion import Conversion, check_unit

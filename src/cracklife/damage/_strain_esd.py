@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from cracklife._arrays import Floats
 from cracklife._compiled import kernel
 from cracklife.curves._strain_life import StrainLifeCurve
-from cracklife.curves._strain_material import EsdConstants, Floats
+from cracklife.curves._strain_material import EsdConstants
 from cracklife.errors import InputError
 
 

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from cracklife._arrays import Floats
 from cracklife._checks import choice
 from cracklife._result import Result, figure
 from cracklife._warn import collect, warn
 from cracklife.curves._curve import Curve
 from cracklife.curves._strain_life import StrainLifeCurve
-from cracklife.curves._strain_material import Floats
 from cracklife.damage._strain_esd import esd_lives
 from cracklife.damage._strain_path import check_history, follow, strain_life_curve
 from cracklife.io._history import History, HistorySource, read_history

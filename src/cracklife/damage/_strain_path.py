@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from cracklife._arrays import Floats
 from cracklife._checks import number
 from cracklife._compiled import kernel
 from cracklife._result import Result, figure
@@ -15,7 +16,7 @@ from cracklife._warn import collect
 from cracklife.curves._curve import Curve
 from cracklife.curves._load import load_curve
 from cracklife.curves._strain_life import StrainLifeCurve
-from cracklife.curves._strain_material import CyclicCurve, Floats
+from cracklife.curves._strain_material import CyclicCurve
 from cracklife.damage._strain_units import check_nominal_stress, check_strain
 from cracklife.errors import InputError
 from cracklife.io._history import History, HistorySource, read_history

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cracklife._arrays import Floats
 from cracklife._result import figure
 from cracklife._warn import warn
 from cracklife.curves._curve import Curve, stress_ratio_of
-from cracklife.curves._likelihood import Floats
 from cracklife.curves._tests import ratio_tolerance
 from cracklife.damage._conversion import Conversion
 from cracklife.errors import InputError

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cracklife.curves._likelihood import Floats
+from cracklife._arrays import Floats
 from cracklife.damage._sequence import Course, Steps
 
 Trace = tuple[Floats, Floats]  # cycles applied, and the share of life used

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cracklife._arrays import Floats
 from cracklife._warn import warn
 from cracklife.curves._curve import Curve
-from cracklife.curves._likelihood import Floats
 from cracklife.damage._blocks import levels_for
 from cracklife.damage._rule import Rule
 from cracklife.damage._spectrum import Spectrum, at_levels

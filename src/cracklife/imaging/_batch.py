@@ -197,8 +197,8 @@ def measure_folder(
     if results:
         masks = [mask_name(found.file, view.values["page"]) for found, _, view in sources]
         tables = {
-            "views": views.drop(columns="path").assign(mask=masks),
-            "specimens": specimens,
+            "views": views.drop(columns="path").assign(mask=masks, recipe=str(chosen)),
+            "specimens": specimens.assign(recipe=str(chosen)),
             "failed": failed.drop(columns="path"),
         }
         results.finish(tables, {"confidence": level, "warnings": notes})

@@ -9,7 +9,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from skimage.morphology import skeletonize
 
-Floats = NDArray[np.float64]
+from cracklife._arrays import Floats
+
 Indices = NDArray[np.integer[Any]]
 
 _SMOOTHING_PASSES = 8  # like a Gaussian of 2 pixels: removes the stairs, keeps real bends

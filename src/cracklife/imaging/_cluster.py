@@ -16,7 +16,7 @@ def cluster_executor(address: str, when_idle: Callable[[], None]) -> Iterator[Ex
         from distributed import Client, KilledWorker
     except ImportError as error:
         raise InputError(
-            '--scheduler needs Dask. Install it with: pip install "cracklife[cluster]"'
+            "--scheduler needs Dask, the extra named cluster. Run: pip install distributed"
         ) from error
     if not address.strip():
         raise InputError("--scheduler needs an address, such as tcp://host:8786.")

@@ -1,4 +1,4 @@
-"""Changes to a picture that another session at the microscope could bring."""
+"""Changes to a picture that another day at the microscope could bring."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

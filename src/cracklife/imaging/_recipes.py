@@ -13,7 +13,7 @@ from cracklife.imaging._recipe import Recipe
 from cracklife.io._output import PathLike
 from cracklife.io._saved import load_json
 
-_NAMES = ("paper", "robust")
+NAMES = ("paper", "robust")
 
 
 def load_recipe(source: PathLike | Recipe = "paper") -> Recipe:
@@ -32,11 +32,11 @@ def load_recipe(source: PathLike | Recipe = "paper") -> Recipe:
         raise InputError(
             f"A recipe is a name, a file or an object such as PaperRecipe(), not {source!r}."
         )
-    if isinstance(source, str) and source.lower() in _NAMES:
+    if isinstance(source, str) and source.lower() in NAMES:
         return _class_of(source)()
     if not Path(source).is_file():
         raise FileError(
-            f"No recipe {str(source)!r}. Use {' or '.join(_NAMES)}, or the path of a saved recipe."
+            f"No recipe {str(source)!r}. Use {' or '.join(NAMES)}, or the path of a saved recipe."
         )
     return load_json(source, "recipe", 1, recipe_from_content)
 
@@ -58,7 +58,7 @@ def recipe_from_content(content: Mapping[str, Any]) -> Recipe:
 
 
 def _class_of(name: str) -> type[Recipe]:
-    if choice("recipe", name, _NAMES) == "paper":
+    if choice("recipe", name, NAMES) == "paper":
         return PaperRecipe
     from cracklife.imaging._robust import RobustRecipe
 

@@ -32,7 +32,7 @@ _MANIFEST, _JOURNAL = "measurement.json", "measurement.journal"
 # How our own files begin. Others of these names are the user's, and are never touched.
 _OPENINGS = {
     "views.csv": b"file,specimen,crack_area,width,height,pixel_size_um,bar_rows,",
-    "specimens.csv": b"specimen,views,crack_area,sd,low,high",
+    "specimens.csv": b"specimen,views,crack_area,sd,low,high,recipe",
     "failed.csv": b"file,reason,specimen",
     REPORT: f"<title>{REPORT_TITLE}</title>".encode(),
 }

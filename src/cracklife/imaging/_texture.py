@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cracklife.imaging._pixels import Pixels, white_of
 
-Floats = NDArray[np.float32]
+Singles = NDArray[np.float32]
 
 # A few patches stand for the view, so that the cost does not grow with it.
 _PATCH, _PATCHES = 96, 16
@@ -56,7 +56,7 @@ def surface_measures(gray: Pixels, *, bright_cracks: bool = False) -> dict[str, 
     }
 
 
-def _patches(gray: Pixels) -> Floats:
+def _patches(gray: Pixels) -> Singles:
     """Evenly spread squares that do not overlap, stacked."""
     height, width = gray.shape
     side = min(_PATCH, min(height, width) // _BLOCK * _BLOCK)
@@ -71,7 +71,7 @@ def _mosaic(patches: NDArray[Any]) -> NDArray[Any]:
     return patches.reshape(-1, patches.shape[2])
 
 
-def _plain_surface(patches: Floats) -> NDArray[np.bool_]:
+def _plain_surface(patches: Singles) -> NDArray[np.bool_]:
     """False on and beside whatever stands out from its patch: cracks, pits and glints."""
     ranked = np.sort(patches[:, ::4, ::4].reshape(len(patches), -1))
     low, middle, high = ranked[:, [int(ranked.shape[1] * share) for share in (0.16, 0.5, 0.84)]].T
@@ -82,7 +82,7 @@ def _plain_surface(patches: Floats) -> NDArray[np.bool_]:
     return plain.view(bool).reshape(patches.shape)
 
 
-def _fine_detail(patches: Floats, plain: NDArray[np.bool_], white: int) -> float:
+def _fine_detail(patches: Singles, plain: NDArray[np.bool_], white: int) -> float:
     mosaic = _mosaic(patches)
 
     def by_block(values: NDArray[Any]) -> NDArray[Any]:
@@ -105,7 +105,7 @@ def _lines(patches: NDArray[Any]) -> NDArray[Any]:
     return np.concatenate(both, axis=1).reshape(patches.shape[1], -1)
 
 
-def _variance(lines: Floats, usable: NDArray[np.bool_], lag: int) -> float:
+def _variance(lines: Singles, usable: NDArray[np.bool_], lag: int) -> float:
     """The mean squared difference between usable pixels that are ``lag`` apart on a line."""
     pairs = (usable[lag:] & usable[:-lag]).view(np.uint8)
     if (count := np.count_nonzero(pairs)) < 200:
@@ -113,7 +113,7 @@ def _variance(lines: Floats, usable: NDArray[np.bool_], lag: int) -> float:
     return cv2.norm(lines[lag:], lines[:-lag], cv2.NORM_L2SQR, pairs) / count
 
 
-def _texture(lines: Floats, usable: NDArray[np.bool_]) -> tuple[float, float]:
+def _texture(lines: Singles, usable: NDArray[np.bool_]) -> tuple[float, float]:
     """The lag at which the variogram has made half its rise, and the deviation it rises to."""
     variogram = np.array([_variance(lines, usable, lag) for lag in _LAGS])
     # The rise leaves out the sensor's noise, which is there at any lag. One that is slight, or

@@ -35,6 +35,15 @@ def refuse_overwrite(output: PathLike, inputs: Iterable[PathLike | None]) -> Non
             raise FileError(f"{output} is an input, and would be lost. Name another output.")
 
 
+def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None]) -> None:
+    """Raise if one of ``outputs`` would replace an input, or another output."""
+    targets, sources = [Path(output) for output in outputs if output], list(inputs)
+    for target in targets:
+        refuse_overwrite(target, sources)
+    if len({target.resolve() for target in targets}) < len(targets):
+        raise FileError("Two outputs name the same file. Give each its own.")
+
+
 @contextmanager
 def atomic(path: PathLike) -> Iterator[BinaryIO]:
     """Open a file that takes the place of ``path`` only once it is complete."""

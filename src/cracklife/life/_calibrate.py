@@ -11,12 +11,13 @@ from cracklife._warn import collect, warn
 from cracklife.damage._calibration import READING_OPTIONS, Calibration, law_content
 from cracklife.damage._calibration_rows import Row, members, points
 from cracklife.damage._crack_area_law import fit_law
+from cracklife.errors import InputError
 from cracklife.imaging._conditions import Conditions
 from cracklife.imaging._recipe import Recipe
-from cracklife.imaging._recipes import load_recipe
+from cracklife.imaging._recipes import NAMES, load_recipe
 from cracklife.io._output import PathLike
 from cracklife.io._table import TableSource
-from cracklife.life._specimens import group_column, read_specimens, specimen_table
+from cracklife.life._specimens import group_column, read_specimens, specimen_table, stated_recipe
 
 if TYPE_CHECKING:
     from cracklife.imaging._batch import Batch
@@ -26,7 +27,7 @@ def calibrate(
     table: TableSource,
     *,
     by: str | None = None,
-    recipe: PathLike | Recipe = "paper",
+    recipe: PathLike | Recipe | None = None,
     roi: tuple[int, int, int, int] | None = None,
     **measuring: Any,
 ) -> Calibration:
@@ -41,7 +42,8 @@ def calibrate(
     by
         A column, each of whose values also gets a law of its own.
     recipe, roi
-        How the folders are to be measured, or how the given S values were.
+        How the folders are to be measured, or how the given S values were. The recipe is by
+        default that of the table's column ``recipe``, or else ``"paper"``.
     **measuring
         Further options of `measure_folder`.
 
@@ -55,7 +57,6 @@ def calibrate(
     ----------
     Shi, Zeng, Liu and Zhang, Materials 12 (2019) 823.
     """
-    chosen = load_recipe(recipe)
 
     def measure(folders: list[Path]) -> Batch:
         from cracklife.imaging._batch import measure_folder
@@ -64,6 +65,7 @@ def calibrate(
 
     with collect() as notes:
         cells = specimen_table(table)
+        chosen = _recipe(recipe, stated_recipe(cells))
         column = None if by is None else group_column(cells, by, "--by")
         rows, batch = read_specimens(cells, measure, with_life=True, by=column)
         calibration = fit_rows(rows, by)
@@ -77,6 +79,16 @@ def calibrate(
         _reading={k: measuring[k] for k in READING_OPTIONS if measuring.get(k) is not None},
         _conditions=None if batch is None else Conditions.of(batch.views),
     )
+
+
+def _recipe(given: PathLike | Recipe | None, stated: str | None) -> Recipe:
+    chosen = load_recipe(given or (stated if stated and stated in NAMES else "paper"))
+    if stated not in (None, str(chosen)):
+        raise InputError(
+            f"The table's S values were measured with the recipe {stated}, not {chosen}. Give that "
+            "recipe with --recipe, or --use recipe=none if the column means something else."
+        )
+    return chosen
 
 
 def fit_rows(rows: Sequence[Row], by: str | None = None, what: str = "the table") -> Calibration:
@@ -93,7 +105,7 @@ def fit_rows(rows: Sequence[Row], by: str | None = None, what: str = "the table"
 
 
 def _warn_of_weakness(calibration: Calibration) -> None:
-    laws = {None: calibration, **calibration.groups}
+    laws = {group: calibration._law(group) for group in (None, *calibration.groups)}
     if any(calibration._scatter(group, None)[0] is None for group in laws):
         warn(
             "Three specimens fix three constants exactly and show nothing of the scatter, so "

@@ -169,7 +169,7 @@ def _predict_group(
 
 
 def _lives(source: TableSource) -> pd.DataFrame:
-    table = read_table(source).expect(AMPLITUDE, CYCLES)
+    table = read_table(source).expect(AMPLITUDE, CYCLES, runouts=True)
     runouts, levels, cycles = table.runouts(), amplitudes(table), table.numbers(CYCLES)
     table.require(AMPLITUDE, levels > 0, "must be above 0")
     table.require(CYCLES, cycles > 0, "must be above 0")

@@ -11,12 +11,12 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr, stdtr, stdtrit
 
+from cracklife._arrays import Floats
 from cracklife._result import Interval
 from cracklife._warn import collect, warn
 from cracklife.curves._curve import Curve
 from cracklife.curves._load import load_curve
 from cracklife.damage._calibration import Calibration
-from cracklife.damage._crack_area_law import Floats
 from cracklife.damage._rule import Rule
 from cracklife.damage._rules import make_rule
 from cracklife.damage._spectrum import Spectrum, spectrum_of

@@ -11,6 +11,7 @@ from cracklife.errors import InputError
 from cracklife.imaging._conditions import Conditions
 from cracklife.imaging._recipe import Recipe
 from cracklife.imaging._recipes import load_recipe
+from cracklife.life._specimens import require_views
 
 if TYPE_CHECKING:
     from cracklife.imaging._batch import Batch
@@ -28,27 +29,29 @@ def measure_as_calibrated(
 
     if isinstance(images, Batch):
         check_without_measuring(calibration, options)
-        _refuse_other_recipe(calibration, images.recipe)
+        refuse_other_recipe(calibration, images.recipe)
         batch = images
         for message in batch.warnings:
             warn(message)
     else:
-        _refuse_other_recipe(calibration, load_recipe(options.get("recipe", calibration.recipe)))
+        refuse_other_recipe(calibration, load_recipe(options.get("recipe", calibration.recipe)))
         settings = {"recipe": calibration.recipe, "roi": calibration.roi, **calibration._reading}
         batch = measure_folder(images, **{**settings, **options})
+    require_views(batch)
     _warn_of_differences(calibration, batch)
     return batch
 
 
 def check_without_measuring(calibration: Calibration, options: Mapping[str, Any]) -> None:
     """For S that is already measured: refuse another recipe, and options that would be ignored."""
-    _refuse_other_recipe(calibration, load_recipe(options.get("recipe", calibration.recipe)))
+    refuse_other_recipe(calibration, load_recipe(options.get("recipe", calibration.recipe)))
     if idle := sorted(set(options) - _HARMLESS):
         raise InputError(f"{idle[0]} has no effect on S that is already measured. Leave it out.")
 
 
-def _refuse_other_recipe(calibration: Calibration, recipe: Recipe) -> None:
-    if recipe != calibration.recipe:
+def refuse_other_recipe(calibration: Calibration, recipe: Recipe | str) -> None:
+    """Raise unless this recipe, or the one that this text describes, is the calibration's."""
+    if recipe not in (calibration.recipe, str(calibration.recipe)):
         raise InputError(
             f"The calibration was made with the recipe {calibration.recipe}, and the S of the "
             f"recipe {recipe} cannot be compared with it. Measure with the calibration's recipe, "
@@ -65,8 +68,9 @@ def _warn_of_differences(calibration: Calibration, batch: Batch) -> None:
         )
     elif calibration._conditions is None:
         warn(
-            "The calibration was made from S values, so these images cannot be checked against "
-            "its scale, sharpness and exposure. Calibrate from the image folders to have that."
+            f"The calibration was made from S values, taken to be of the recipe {batch.recipe}, so "
+            "these images cannot be checked against its scale, sharpness and exposure. Calibrate "
+            "from the image folders to have that."
         )
     else:
         for message in calibration._conditions.differences(Conditions.of(batch.views)):

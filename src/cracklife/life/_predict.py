@@ -14,7 +14,11 @@ from cracklife._warn import collect, warn
 from cracklife.damage._calibration import Calibration, CalibrationSource, load_calibration
 from cracklife.damage._calibration_rows import Row, crack_area_share, usual_views
 from cracklife.errors import InputError
-from cracklife.life._images import check_without_measuring, measure_as_calibrated
+from cracklife.life._images import (
+    check_without_measuring,
+    measure_as_calibrated,
+    refuse_other_recipe,
+)
 from cracklife.life._prediction import Prediction
 from cracklife.life._predictor import Predictor
 from cracklife.life._specimen_lives import SpecimenLives
@@ -24,6 +28,7 @@ from cracklife.life._specimens import (
     one_specimen,
     read_specimens,
     specimen_table,
+    stated_recipe,
 )
 
 if TYPE_CHECKING:
@@ -122,6 +127,7 @@ def predict_specimens(
     with collect() as notes:
         predictor, measuring = _set_up(calibration, confidence, prior_curve, options)
         known, cells = predictor.calibration, specimen_table(table)
+        refuse_other_recipe(known, stated_recipe(cells) or known.recipe)
         names = {name.casefold(): name for name in cells.names}
         column = None if known._amplitudes else names.get((known.by or "").casefold())
         rows, batch = read_specimens(

@@ -24,7 +24,7 @@ from cracklife.imaging._recipe import Recipe
 from cracklife.io._output import PathLike
 from cracklife.life._images import measure_as_calibrated
 from cracklife.life._predictor import Predictor
-from cracklife.life._specimens import group_label
+from cracklife.life._specimens import group_label, require_views
 
 _KEYS = ["change", "setting"]
 _LIFE = ["outcome", "consumed", "life", "remaining_cycles"]
@@ -155,9 +155,7 @@ def sensitivity(
             group = Predictor(known, 0.9)._group(Row(crack_area=0.0, **past))
             taken = measure_as_calibrated(known, {**given, "progress": of_pass(0)}, paths)
             given = {**known._reading, **given}
-        if taken.views.empty:
-            first = taken.failed.iloc[0]
-            raise InputError(f"No image could be measured. {first['file']}: {first['reason']}")
+        require_views(taken)
         tables = [_compared(taken, taken, _AS_TAKEN, "")]
         for index, perturbation in enumerate(PERTURBATIONS, 1):
             given |= {"recipe": PerturbedRecipe(taken.recipe, perturbation), "roi": taken.roi}

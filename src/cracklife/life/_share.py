@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
+from cracklife._arrays import Floats
 from cracklife._result import Interval
-from cracklife.damage._crack_area_law import Floats
 from cracklife.damage._crack_area_scatter import Scatter, ViewNoise
 from cracklife.errors import InputError
 

@@ -35,13 +35,25 @@ _FOLDER = Role(
 _SPECIMEN = Role("specimen", ("sample", "part"), weak=("id", "name"), qualifiers=("id", "no"))
 _VIEWS = Role("views", ("n views", "number of views"))
 _SD = Role("sd", ("std", "stdev", "standard deviation"), "share")
+_RECIPE = Role("recipe")
 _CYCLES = dataclasses.replace(CYCLES, position=None)
 
 
 def specimen_table(source: TableSource) -> Table:
     """A table with the columns of specimens."""
-    roles = (_CYCLES, LIFE, AMPLITUDE, _CRACK_AREA, _FOLDER, _SPECIMEN, _VIEWS, _SD)
+    roles = (_CYCLES, LIFE, AMPLITUDE, _CRACK_AREA, _FOLDER, _SPECIMEN, _VIEWS, _SD, _RECIPE)
     return read_table(source).expect(*roles)
+
+
+def stated_recipe(table: Table) -> str | None:
+    """The recipe that the table's S values were measured with, if it says, as `measure`'s do."""
+    if not (table.find(_RECIPE) and table.find(_CRACK_AREA)):
+        return None
+    names = table.text(_RECIPE)
+    first = next(filter(None, names), None)
+    rule = f"is another recipe than {first}. Measure all specimens with one"
+    table.require(_RECIPE, np.array([name in ("", first) for name in names]), rule)
+    return first
 
 
 def group_column(table: Table, name: str, option: str) -> Role:
@@ -109,6 +121,13 @@ def of_views(areas: Sequence[float] | np.ndarray) -> dict[str, Any]:
     return {"crack_area": float(np.mean(areas)), "views": len(areas), "sd": sd}
 
 
+def require_views(batch: Batch) -> None:
+    """Raise if every image failed."""
+    if batch.views.empty:
+        first = batch.failed.iloc[0]
+        raise FileError(f"No image could be measured. {first['file']}: {first['reason']}")
+
+
 def one_specimen(views: Any, where: object) -> dict[str, Any]:
     """The fields of a `Row` from rows of `Batch.views`, which must show one specimen."""
     names = list(views["specimen"].unique())
@@ -167,6 +186,7 @@ def _crack_areas(table: Table, measure: Measure) -> tuple[list[dict[str, Any]], 
     table.require(_FOLDER, found | ~missing, "must be a folder of images, relative to the table")
     wanted = list(dict.fromkeys(folders[i] for i in np.flatnonzero(missing)))
     batch = measure(wanted)
+    require_views(batch)
     inside: dict[Path, list[int]] = {}
     for position, path in enumerate(map(Path, batch.views["path"])):
         for place in (path, *path.parents):

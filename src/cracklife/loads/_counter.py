@@ -9,12 +9,13 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cracklife._arrays import Floats
 from cracklife._checks import choice, number
 from cracklife.errors import InputError
 from cracklife.io._history import History, HistorySource, read_history
 from cracklife.loads import _kernels
 from cracklife.loads._cycles import Cycles
-from cracklife.loads._kernels import Columns, Floats, empty_columns
+from cracklife.loads._kernels import Columns, empty_columns
 
 RESIDUES = ("half", "repeat", "discard")
 

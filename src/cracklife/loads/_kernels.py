@@ -7,9 +7,9 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from cracklife._arrays import Floats
 from cracklife._compiled import kernel
 
-Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 # Range, mean, count, start, end, rising.
 Columns = tuple[Floats, Floats, Floats, Indices, Indices, NDArray[np.bool_]]

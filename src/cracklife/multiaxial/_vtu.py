@@ -82,7 +82,7 @@ def _meshio() -> ModuleType:
     try:
         import meshio
     except ImportError:
-        raise InputError('VTU files need meshio. Run: pip install "cracklife[mesh]"') from None
+        raise InputError("VTU files need the extra named mesh. Run: pip install meshio") from None
     return meshio
 
 

@@ -71,9 +71,9 @@ def draw_law(
     if scatter is not None:
         x = np.linspace(0, 1, 33)
         tails = ((1 - confidence) / 2, (1 + confidence) / 2)
-        band = (np.clip(scatter.quantile(tail, x, cluster), 0, 1) for tail in tails)
+        low, high = (np.clip(scatter.quantile(tail, x, cluster), 0, 1) for tail in tails)
         label = f"{confidence * 100:g} % of specimens"
-        ax.fill_between(x, *band, color=BLUE, alpha=0.13, lw=0, label=label)
+        ax.fill_between(x, low, high, color=BLUE, alpha=0.13, lw=0, label=label)
     inside, beyond = np.linspace(0, reach, 60), np.linspace(reach, 1, 20)
     formula = rf"$S = {law.A:.4f} + {law.B:.4f}\,(N/N_f)^{{{law.alpha:.3f}}}$"
     ax.plot(inside, law.crack_area(inside), color="black", lw=1.6, label=formula)
