@@ -20,10 +20,10 @@ from cracklife.imaging._pixels import Mask
 _RADIUS = 8  # cells in half the widest gap
 _BRIGHT_END = (0.05, 0.25)  # quantiles of depth that are still surface when cracks are dense
 _SPREADS = 1.4  # standard deviations of the surface for each unit of the threshold
-_LEAST_DEPTH = 0.32  # about a third darker than the surface
-_BANK_SHARE = 0.75
-_FS = 1.0
-_FR = 0.45
+_LEAST_DEPTH = 0.1  # about an eighth darker than the surface
+_SEED_SIGMA = 1.5  # a gap must still be deep after this much smoothing
+_EDGE = 0.45  # share of the depth at which a gap ends
+_BANK_SHARE = 0.85  # its least depth, as a share of that below its higher bank
 
 
 def find_gaps(level: Field, textured: Field, threshold: float, max_width: float) -> Mask:
@@ -40,10 +40,10 @@ def find_gaps(level: Field, textured: Field, threshold: float, max_width: float)
     depth -= high - z_high * spread
     least = max(_SPREADS * threshold * spread, _LEAST_DEPTH)
 
-    gaps = (depth > least / 2) & (highest(blur(depth, _FS), 3) > least)
+    gaps = (depth > least / 2) & (highest(blur(depth, _SEED_SIGMA), 3) > least)
     if gaps.any():
         deepest = highest(depth, 3)
-        gaps &= depth > _FR * deepest
+        gaps &= depth > _EDGE * deepest
         del depth
         # Sharpening digs a trough along the dark side of a step. Its banks are far from level.
         gaps &= deepest > _BANK_SHARE * (highest(level, 4) - lowest(level, 3))

@@ -6,18 +6,17 @@ import numpy as np
 from cracklife.imaging._filters import Field, blur, disc, highest, pieces, shrink, stretch
 from cracklife.imaging._pixels import Mask
 
-_SURFACE_REACH = 8  # pixels
-_FR = 0.6
-_PC = 0.8
-_PS = 1.9
-_RR = 0.5
-_BE = 5
-_HS = 3
-_LB = 0.4
-_GH = 0.25
-_DR = 3
-_MAJ = 2
-_SLENDERNESS = 3.5  # length over width below which a piece is a pit or a pore
+_SURFACE_REACH = 6  # pixels
+_NEAR = 3  # pixels within which the deepest point is sought
+_SMOOTHING = 1.9  # pixels
+_OF_DEEPEST = 0.55  # the edge lies at this share of the deepest point nearby,
+_OF_SMOOTHED = 0.9  # or, for hairlines, lower: at this share of it after smoothing,
+_OF_VALLEY = 0.6  # but at no less than this share of the valley's own depth
+_GHOST = 0.15  # with less than this share of that depth, a valley is two dark things in line
+_HALO_REACH = 3  # pixels
+_HALO_WEIGHT = 8
+_HALO_LIMIT = 0.4  # a halo lowers the edge to no less than this share
+_SLENDERNESS = 4  # length over width below which a piece is a pit or a pore
 
 
 def outline(level: Field, floors: Mask, beside: Field, gaps: Mask) -> Mask:
@@ -27,15 +26,15 @@ def outline(level: Field, floors: Mask, beside: Field, gaps: Mask) -> Mask:
     darkness = _surface(level, floors | gaps)
     np.subtract(level, darkness, out=darkness)
     darkness = 1 - cv2.exp(darkness, darkness)  # the share of the light that is missing
-    edge = blur(darkness, _PS)
-    inside = (beside > 0) & (edge > _GH * beside)
-    edge = highest(edge, _DR)
-    edge *= _PC
-    np.minimum(edge, _FR * highest(darkness, _DR), out=edge)
-    np.maximum(edge, _RR * beside, out=edge)
-    inside &= darkness > _LB * edge
+    edge = blur(darkness, _SMOOTHING)
+    inside = (beside > 0) & (edge > _GHOST * beside)
+    edge = highest(edge, _NEAR)
+    edge *= _OF_SMOOTHED
+    np.minimum(edge, _OF_DEEPEST * highest(darkness, _NEAR), out=edge)
+    np.maximum(edge, _OF_VALLEY * beside, out=edge)
+    inside &= darkness > _HALO_LIMIT * edge
     # Sharpening narrows a crack and lights its banks. Their light gives the width back.
-    edge -= _BE * blur(np.maximum(-darkness, 0), _HS)
+    edge -= _HALO_WEIGHT * blur(np.maximum(-darkness, 0), _HALO_REACH)
     inside &= darkness > edge
     del darkness, edge
     labels, extent, _ = pieces(inside)
@@ -45,7 +44,7 @@ def outline(level: Field, floors: Mask, beside: Field, gaps: Mask) -> Mask:
 
 def fill_pinholes(mask: Mask) -> Mask:
     """Add the pixels that cracks mostly surround."""
-    return mask | (blur(mask.astype(np.float32), _MAJ) > 0.6)
+    return mask | (blur(mask.astype(np.float32), 2) > 0.5)
 
 
 def slender(mask: Mask, min_length: float) -> Mask:

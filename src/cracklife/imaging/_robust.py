@@ -21,9 +21,9 @@ _SIZES = ("resolution", "min_length", "max_width")
 _MIN_LENGTH = 15  # working pixels
 _MAX_WIDTH = 64  # working pixels, or
 _WIDTHS_IN_A_SIDE = 12  # this part of the shorter side, if that is more
-_BLACK = 0.25  # share of the mean brightness added before the logarithm, which tames shadows
-_PRE = 0.7
-_DS = 0.6
+_BLACK = 0.35  # share of the mean brightness added before the logarithm, which tames shadows
+_LIGHT_SIGMA = 0.7  # smoothing before the logarithm, which would magnify single dark pixels
+_EDGE_SIGMA = 0.6  # further smoothing of the picture in which edges are placed
 
 
 class _Sizes(NamedTuple):
@@ -92,7 +92,7 @@ class RobustRecipe(Recipe):
 
     def _apply(self, gray: Pixels, pixel_size_um: float | None) -> tuple[Mask, float]:
         mask = stretch_mask(self._run(gray, pixel_size_um)[0], gray.shape)
-        return mask, np.count_nonzero(mask) / mask.size
+        return mask, float(np.count_nonzero(mask) / mask.size)
 
     def _steps(self, gray: Pixels, pixel_size_um: float | None) -> dict[str, NDArray[Any]]:
         steps = self._run(gray, pixel_size_um)[1]
@@ -105,14 +105,14 @@ class RobustRecipe(Recipe):
         if sizes.resolution > 1:
             light = shrink(light, sizes.resolution)
         textured = _textured(light)
-        light = blur(light, _PRE)
+        light = blur(light, _LIGHT_SIGMA)
         light *= 1 / max(cv2.mean(light)[0], 1e-6)
         light += _BLACK
         level = cv2.log(light, light)
         del light
 
         floors, beside = find_valleys(level, textured, self.threshold, sizes.max_width)
-        level = blur(level, _DS)
+        level = blur(level, _EDGE_SIGMA)
         gaps = find_gaps(level, textured, self.threshold, sizes.max_width)
         gaps = slender(gaps, min(sizes.min_length, _MIN_LENGTH))
         outlined = outline(level, floors, beside, gaps) | gaps

@@ -27,14 +27,12 @@ _SMALLEST_OCTAVE = 12
 _CELL = 4  # the texture is sampled this far apart
 _TEXTURE_REACH = 24
 _TEXTURE_RANGE = (0.8, 5.0)  # in grains; the upper end keeps cracks from hiding one another
-_LEAST_GRAIN = 0.002  # half a grey level in 255
-_FINE_SHARE = 0.4
+_LEAST_GRAIN = 0.001  # about a quarter of a grey level
+_FINE_SHARE = 0.4  # no octave's grain is under this share of the first one's
 _FOLLOW = 0.4  # share of the threshold down to which a valley is followed
-_RAMP = 1.5
-_POWER = 0.5
-_SUP = 1.0
-_ZR = 2
-_LN = 20
+_RAMP = 2.0  # how far below the threshold, for each unit that its peak lies above
+_ECHO = 0.25  # a valley this much shallower than a finer one beside it is that one, blurred
+_BESIDE = 2  # how far a crack may reach beyond the floor of its valley
 
 
 def find_valleys(
@@ -42,8 +40,7 @@ def find_valleys(
 ) -> tuple[Mask, Field]:
     """The floors of the valleys, and their depth on and beside them (0 elsewhere).
 
-    Each octave halves the image and so finds valleys twice as wide. Where octaves find the same
-    valley, the one that sees it deepest is right about its width.
+    Each octave halves the image and so finds valleys twice as wide.
     """
     shape = level.shape
     floors, beside = np.zeros(shape, bool), np.zeros(shape, np.float32)
@@ -58,12 +55,12 @@ def find_valleys(
             least_grain, finer = max(least_grain, _FINE_SHARE * grain), depth
         else:
             finer = stretch(highest(finer, 2), level.shape)
-            depth *= highest(depth, 1) * _SUP > finer
+            depth *= highest(depth, 1) > _ECHO * finer
             finer = np.maximum(finer, depth)
         if depth.any():
             floors |= stretch_mask(depth > 0, shape)
-            near = stretch(cv2.dilate(depth, disc(_ZR + 1)), shape)
-            near *= stretch_mask(cv2.dilate(depth, disc(_ZR)) > 0, shape)
+            near = stretch(cv2.dilate(depth, disc(_BESIDE + 1)), shape)
+            near *= stretch_mask(cv2.dilate(depth, disc(_BESIDE)) > 0, shape)
             np.maximum(beside, near, out=beside)
     return floors, beside
 
@@ -83,10 +80,10 @@ def _score(level: Field, textured: Field, least_grain: float) -> tuple[Field, Fi
     grain = max(least_grain, 2 * float(np.quantile(grains, 0.25)) if grains.size else 0)
     low, high = (grain * bound for bound in _TEXTURE_RANGE)
     for relief in texture:
-        nearby = blur(np.minimum(relief, 2 * high) ** _POWER, _TEXTURE_REACH / _CELL) ** (
-            1 / _POWER
-        )
-        np.clip(nearby * (1 if _POWER == 1 else 1.18), max(low, least_grain), high, out=relief)
+        # A mean of roots, which a crack raises less than a plain mean. For normal noise, 1.18
+        # times its square is the plain mean.
+        roots = blur(np.sqrt(np.minimum(relief, 2 * high)), _TEXTURE_REACH / _CELL)
+        np.clip(1.18 * roots**2, max(low, least_grain), high, out=relief)
     cells = _cells(level.shape[0], rows.size), _cells(level.shape[1], columns.size)
     return *valley_depths(padded, ALONG, ACROSS, texture, *cells), grain
 
@@ -107,6 +104,5 @@ def _follow(score: Field, threshold: float) -> Mask:
     labels, scores = labels[found], score[found]
     peak = np.zeros(extent.size, np.float32)
     np.maximum.at(peak, labels, scores)
-    lowest = np.where(extent >= _LN, threshold - _RAMP * (peak - threshold), np.inf)
-    found[found.copy()] = scores > lowest[labels]
+    found[found.copy()] = scores > threshold - _RAMP * (peak[labels] - threshold)
     return found
