@@ -142,8 +142,9 @@ def test_mixed_and_mismatched_units(table):
 
 def test_vtu_in_and_out(tmp_path, usage):
     paths = write_series(tmp_path, stress=VTK, strain=VTK / 2e5)
-    with pytest.raises(InputError, match="does not fix the order"):
-        findley(paths)
+    assumed = findley(paths)
+    np.testing.assert_allclose(assumed.usage, usage)
+    assert "VTK's order" in assumed.warnings[0]
     result = findley(paths, components="vtk")
     result.save(tmp_path / "out" / "usage.vtu")
     mesh = meshio.read(tmp_path / "out" / "usage.vtu")

@@ -16,6 +16,7 @@ from xml.etree import ElementTree
 import numpy as np
 from numpy.typing import NDArray
 
+from cracklife._warn import warn
 from cracklife.errors import FileError, InputError
 from cracklife.io._output import PathLike, atomic
 from cracklife.multiaxial._stresses import Stresses, from_array
@@ -50,6 +51,12 @@ def read_series(
     values = np.stack(steps, axis=1)
     if components is None and values.shape[-1] == 9:
         values = values.reshape(*values.shape[:2], 3, 3)
+    elif components is None and values.shape[-1] == 6 and len(names) == 1:
+        components = "vtk"
+        warn(
+            f"The components of {names[0]} were taken in VTK's order, xx,yy,zz,xy,yz,xz. If the "
+            "program that wrote them has another, as Abaqus does, give --components."
+        )
     elif components is None:
         raise InputError(
             f"{files[0]} does not fix the order of the {values.shape[-1]} components of "
