@@ -2,6 +2,8 @@
 
 import os
 import statistics
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -37,3 +39,17 @@ def compare(work, ours, peer_name, peer, rounds=7):
         f"{work}: {our_time:.4g} s; {peer_name}: {peer_time:.4g} s; "
         f"{peer_time / our_time:.2f} times as fast"
     )
+
+
+def process(*arguments):
+    """Seconds and peak megabytes (NaN on Windows) of a Python process."""
+    start, megabytes = time.perf_counter(), float("nan")
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, *map(str, arguments)], **quiet) as child:
+        if hasattr(os, "wait4"):
+            _, status, usage = os.wait4(child.pid, 0)
+            child.returncode = os.waitstatus_to_exitcode(status)
+            megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    if child.returncode:
+        raise SystemExit(f"Failed: {arguments}")
+    return time.perf_counter() - start, megabytes

@@ -6,18 +6,15 @@ The views are synthetic. Those of one format take up to 1.5 GB in the temporary 
 """
 
 import csv
-import os
 import shutil
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import cv2
 import numpy as np
-from _common import QUICK, compare
+from _common import QUICK, compare, process
 
 
 def draw_views(folder, count, shape, suffix):
@@ -61,19 +58,9 @@ def opencv_script(folder, output):
 
 
 def run(arguments, output):
-    """Seconds and peak megabytes (NaN on Windows) of a Python process with a fresh output."""
+    """Seconds and peak megabytes of a Python process with a fresh output."""
     shutil.rmtree(output, ignore_errors=True)
-    start = time.perf_counter()
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen([sys.executable, *map(str, arguments), str(output)], **quiet) as process:
-        megabytes = float("nan")
-        if hasattr(os, "wait4"):
-            megabytes = os.wait4(process.pid, 0)[2].ru_maxrss / (
-                1e6 if sys.platform == "darwin" else 1e3
-            )
-    if not (output / "specimens.csv").exists():
-        raise SystemExit(f"Failed: {arguments}")
-    return time.perf_counter() - start, megabytes
+    return process(*arguments, output)
 
 
 def ours(folder, *options):

@@ -1,10 +1,8 @@
 """Whole-process start-up times, beside those of a bare Python and of importing NumPy."""
 
-import subprocess
-import sys
 from functools import partial
 
-from _common import medians
+from _common import medians, process
 
 ARGUMENTS = {
     "bare Python": ["-c", "pass"],
@@ -14,7 +12,6 @@ ARGUMENTS = {
 }
 
 if __name__ == "__main__":
-    run = partial(subprocess.run, check=True, stdout=subprocess.DEVNULL)
-    seconds = medians(*(partial(run, [sys.executable, *a]) for a in ARGUMENTS.values()), rounds=15)
+    seconds = medians(*(partial(process, *each) for each in ARGUMENTS.values()), rounds=15)
     for name, time in zip(ARGUMENTS, seconds, strict=True):
         print(f"{name}: {time:.3f} s, {time / seconds[0]:.1f} times a bare Python")

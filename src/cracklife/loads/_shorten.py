@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from cracklife._arrays import Floats
 from cracklife._checks import number
 from cracklife._result import Result
 from cracklife._warn import collect, warn
@@ -20,8 +21,6 @@ from cracklife.io._output import PathLike, refuse_overwrite, write_csv
 from cracklife.loads._bumps import Levels, by_cycle_range, find_bumps
 from cracklife.loads._rainflow import rainflow
 from cracklife.loads._triggers import Triggers, TriggerSearch
-
-Signal = NDArray[np.float64]
 
 MAX_DAMAGE = 1.05
 _SLOPE = 5.0
@@ -44,8 +43,8 @@ class Mission(Result):
     ``kurtosis``, ``min-damage``, ``max-damage`` or ``largest-cycle``.
     """
 
-    values: Signal
-    time: Signal | None
+    values: Floats
+    time: Floats | None
     original: History
     segments: pd.DataFrame
     groups: pd.DataFrame
@@ -95,7 +94,7 @@ def shorten(
     tolerance: float | None = 0.1,
     min_damage: float = 0.95,
     slope: float | None = None,
-    damage: Callable[[Signal], float] | None = None,
+    damage: Callable[[Floats], float] | None = None,
     groups: Iterable[Iterable[int]] | None = None,
 ) -> Mission:
     """Cut the quiet stretches out of a history, and keep its damage and the order of its cycles.
@@ -182,8 +181,8 @@ class _Limits:
 
     def __init__(
         self,
-        original: Signal,
-        damage: Callable[[Signal], float],
+        original: Floats,
+        damage: Callable[[Floats], float],
         tolerance: float | None,
         min_damage: float,
     ) -> None:
@@ -197,17 +196,17 @@ class _Limits:
                 "Check the scale of the history against the curve, or use a slope."
             )
 
-    def statistics(self, signal: Signal) -> tuple[float, float]:
+    def statistics(self, signal: Floats) -> tuple[float, float]:
         rms, kurtosis = self._moments(signal)
         return rms / self._rms, kurtosis / self._kurtosis
 
-    def damage(self, signal: Signal) -> float:
+    def damage(self, signal: Floats) -> float:
         if signal.min() == signal.max():
             return 0.0
         with collect(silent=True):
             return float(self._damage_of(signal.copy())) / self._damage
 
-    def broken(self, signal: Signal) -> Iterator[str]:
+    def broken(self, signal: Floats) -> Iterator[str]:
         """The limits that ``signal`` breaks, the cheapest to check first."""
         if self._tolerance is not None:
             for name, ratio in zip(("rms", "kurtosis"), self.statistics(signal), strict=True):
@@ -219,7 +218,7 @@ class _Limits:
         elif not damage >= self._min_damage:
             yield "min-damage"
 
-    def _moments(self, signal: Signal) -> tuple[float, float]:
+    def _moments(self, signal: Floats) -> tuple[float, float]:
         square = np.square((signal - signal.mean()) / self._span)
         variance = float(square.mean())
         return math.sqrt(variance), float(np.square(square).mean()) / variance**2
@@ -237,12 +236,12 @@ def _checked_tolerance(tolerance: float | None) -> float | None:
     return tolerance
 
 
-def _power_damage(signal: Signal, slope: float, span: float) -> float:
+def _power_damage(signal: Floats, slope: float, span: float) -> float:
     cycles = rainflow(signal)
     return float(np.sum(cycles.count * (cycles.range / span) ** slope))
 
 
-def _mission_time(original: History, keep: NDArray[np.bool_]) -> Signal | None:
+def _mission_time(original: History, keep: NDArray[np.bool_]) -> Floats | None:
     """Seconds from 0. Each sample lasts as long as it did in the original."""
     if original.time is None:
         return None
@@ -276,7 +275,7 @@ def _groups(levels: Levels, groups: list[tuple[int, ...]], triggers: Triggers) -
 
 
 def _segments(
-    original: History, keep: NDArray[np.bool_], damage: Callable[[Signal], float]
+    original: History, keep: NDArray[np.bool_], damage: Callable[[Floats], float]
 ) -> pd.DataFrame:
     start, stop = np.flatnonzero(np.diff(keep, prepend=False, append=False)).reshape(-1, 2).T
     pieces = [original.values[a:b] for a, b in zip(start, stop, strict=True)]

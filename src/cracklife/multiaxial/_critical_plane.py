@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from cracklife._arrays import Floats
 from cracklife._checks import number, whole
 from cracklife._warn import collect, warn
 from cracklife.errors import InputError
 from cracklife.io._output import PathLike
 from cracklife.io._table import Table, TableSource, read_table
 from cracklife.multiaxial._criteria import make_criterion
-from cracklife.multiaxial._plane import Array
 from cracklife.multiaxial._result import CriticalPlanes
 from cracklife.multiaxial._solve import Search
 from cracklife.multiaxial._stresses import Stresses, from_array, from_table
@@ -133,7 +133,7 @@ def _read(
     return from_table(read_table(source))
 
 
-def _check_loading(stress: Array, usage: Array) -> None:
+def _check_loading(stress: Floats, usage: Floats) -> None:
     if (stress == stress[:, :1]).all():
         warn("No stress changes from step to step. Give all steps of the load cycle of each node.")
     if usage.max() > 100 or 0 < np.abs(usage).max() < 1e-3:
@@ -143,7 +143,7 @@ def _check_loading(stress: Array, usage: Array) -> None:
         )
 
 
-def _check_inclined(search: Search, read: Stresses, usage: Array) -> None:
+def _check_inclined(search: Search, read: Stresses, usage: Floats) -> None:
     """Warn if the planes that were left out are worse, as they are under biaxial tension."""
     biaxial = np.ptp(read.values[..., 0] + read.values[..., 1], axis=1)
     nodes = np.union1d(np.argsort(usage)[-_SPOT_CHECKS:], np.argsort(biaxial)[-_SPOT_CHECKS:])

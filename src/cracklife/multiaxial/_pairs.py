@@ -4,15 +4,18 @@ import math
 
 import numpy as np
 
+from cracklife._arrays import Floats
 from cracklife._compiled import kernel
-from cracklife.multiaxial._plane import Array, Vector, dot, traction
+from cracklife.multiaxial._plane import Vector, dot, traction
 
 # As a share of a node's largest stress: differences that are rounding, and decide nothing.
 ROUNDING = 2e-8
 
 
 @kernel(error_model="numpy")
-def principal(history: Array, i: int, j: int, work: Array) -> tuple[Vector, Vector, Vector, Vector]:
+def principal(
+    history: Floats, i: int, j: int, work: Floats
+) -> tuple[Vector, Vector, Vector, Vector]:
     """The principal values of step i minus step j, falling, and then their three directions.
 
     Jacobi's rotations, on the tensor in ``work[:3]`` and the axes in ``work[3:]`` (6 × 3).
@@ -55,7 +58,7 @@ def principal(history: Array, i: int, j: int, work: Array) -> tuple[Vector, Vect
 
 
 @kernel()
-def pair_size(history: Array, i: int, j: int, shear: np.bool_, work: Array) -> float:
+def pair_size(history: Floats, i: int, j: int, shear: np.bool_, work: Floats) -> float:
     """The largest Δτ/2, or else the largest Δσn, that two steps give on any plane."""
     high, _, low = principal(history, i, j, work)[0]
     return (high - low) / 4 if shear else max(high, -low)
@@ -63,7 +66,7 @@ def pair_size(history: Array, i: int, j: int, shear: np.bool_, work: Array) -> f
 
 @kernel()
 def widest_pairs(
-    history: Array, shear: np.bool_, relative: float, absolute: float
+    history: Floats, shear: np.bool_, relative: float, absolute: float
 ) -> tuple[list[tuple[float, int, int]], float, bool]:
     """The (size, step, step) of at least all pairs within a tolerance of the largest size.
 
@@ -107,7 +110,7 @@ def widest_pairs(
 
 
 @kernel()
-def _outermost_first(history: Array, radius: Array) -> list[int]:
+def _outermost_first(history: Floats, radius: Floats) -> list[int]:
     """The steps by falling radius, without those that repeat another."""
     kept = [0][:0]
     for step in np.argsort(radius)[::-1]:
@@ -122,7 +125,7 @@ def _outermost_first(history: Array, radius: Array) -> list[int]:
 
 
 @kernel()
-def _distance(history: Array, i: int, j: int) -> float:
+def _distance(history: Floats, i: int, j: int) -> float:
     """The Frobenius norm of the difference between two steps."""
     total = 0.0
     for column in range(6):
@@ -131,7 +134,7 @@ def _distance(history: Array, i: int, j: int) -> float:
 
 
 @kernel(error_model="numpy")
-def outer_steps(history: Array, within: float, ends: Array) -> Array:
+def outer_steps(history: Floats, within: float, ends: Floats) -> Floats:
     """A proportional history's two extreme steps, written to ``ends``; any other as it is."""
     i, j, length = 0, 0, 0.0
     for _ in range(2):
@@ -152,7 +155,7 @@ def outer_steps(history: Array, within: float, ends: Array) -> Array:
 
 
 @kernel()
-def spans(history: Array, i: int, j: int, n: Vector, radius: float) -> bool:
+def spans(history: Floats, i: int, j: int, n: Vector, radius: float) -> bool:
     """Whether the shear path on a plane stays within ``radius`` of the middle of two steps."""
     a, b = traction(history, i, n), traction(history, j, n)
     steps = len(history)

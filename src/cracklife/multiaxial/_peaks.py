@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
+from cracklife._arrays import Floats
 from cracklife._compiled import kernel
 from cracklife.multiaxial._plane import (
-    Array,
     Vector,
     dot,
     loading,
@@ -44,7 +44,7 @@ def _cell(face: float, u: float, v: float, half: float, surface: bool) -> tuple[
 
 @kernel(error_model="numpy")
 def add_peaks(
-    history: Array,
+    history: Floats,
     k: float,
     surface: bool,
     tie: float,
@@ -52,8 +52,8 @@ def add_peaks(
     limit: np.int64,
     peaks: list[Peak],
     cones: list[Vector],
-    path: Array,
-    stack: Array,
+    path: Floats,
+    stack: Floats,
 ) -> float:
     """Add the peaks that come within ``tie`` of the highest, and return its value.
 
@@ -106,12 +106,12 @@ def add_peaks(
 
 
 @kernel(inline="always")
-def _put(stack: Array, row: int, face: float, u: float, v: float, half: float, f: float) -> None:
+def _put(stack: Floats, row: int, face: float, u: float, v: float, half: float, f: float) -> None:
     stack[row, 0], stack[row, 1], stack[row, 2], stack[row, 3], stack[row, 4] = face, u, v, half, f
 
 
 @kernel()
-def _largest_shear(history: Array) -> float:
+def _largest_shear(history: Floats) -> float:
     """√J₂, which no shear stress of a step exceeds."""
     largest = 0.0
     for step in range(len(history)):
@@ -135,7 +135,7 @@ def _known(n: Vector, spacing: float, peaks: list[Peak], cones: list[Vector]) ->
 
 
 @kernel(error_model="numpy")
-def climb(history: Array, n: Vector, k: float, surface: bool, path: Array) -> Peak:
+def climb(history: Floats, n: Vector, k: float, surface: bool, path: Floats) -> Peak:
     """The peak above a plane, by Newton's method with curvatures taken as downward."""
     value, h = loading(history, n, k, path), 2e-5
     for _ in range(100):

@@ -6,12 +6,9 @@ A ``history`` is an array of steps × (xx, yy, zz, xy, yz, xz). A plane is its u
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
+from cracklife._arrays import Floats
 from cracklife._compiled import kernel
 
-Array = NDArray[np.float64]
 Vector = tuple[float, float, float]
 
 
@@ -45,7 +42,7 @@ def tangents(n: Vector) -> tuple[Vector, Vector]:
 
 
 @kernel(inline="always")
-def traction(history: Array, step: int, n: Vector) -> Vector:
+def traction(history: Floats, step: int, n: Vector) -> Vector:
     x, y, z = n
     return (
         history[step, 0] * x + history[step, 3] * y + history[step, 5] * z,
@@ -55,7 +52,7 @@ def traction(history: Array, step: int, n: Vector) -> Vector:
 
 
 @kernel(error_model="numpy")
-def on_plane(history: Array, n: Vector, path: Array) -> Vector:
+def on_plane(history: Floats, n: Vector, path: Floats) -> Vector:
     """The shear amplitude Δτ/2, and the largest and the smallest normal stress.
 
     The amplitude is the radius of the smallest circle around the shear path. The circle rests on
@@ -111,7 +108,7 @@ def _circle(new: Point, p: Point, q: Point) -> tuple[float, Point, Point, Point]
 
 
 @kernel()
-def loading(history: Array, n: Vector, k: float, path: Array) -> float:
+def loading(history: Floats, n: Vector, k: float, path: Floats) -> float:
     """Δτ/2 + k·σn,max."""
     shear, high, _ = on_plane(history, n, path)
     return shear + k * high

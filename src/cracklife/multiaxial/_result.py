@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from cracklife._arrays import Floats
 from cracklife._checks import whole
 from cracklife._result import Result
 from cracklife.errors import InputError
 from cracklife.io._output import PathLike, refuse_overwrite, write_csv
 from cracklife.multiaxial._criteria import Criterion
-from cracklife.multiaxial._plane import Array
 from cracklife.multiaxial._solve import on_planes
 from cracklife.multiaxial._stresses import Stresses
 from cracklife.multiaxial._vtu import write_mesh
@@ -33,13 +33,13 @@ class CriticalPlanes(Result):
     mildest that was found. ``planes`` is ``"surface"`` or ``"all"``.
     """
 
-    usage: Array
-    normal: Array
-    shear_range: Array
-    normal_max: Array
-    normal_range: Array
+    usage: Floats
+    normal: Floats
+    shear_range: Floats
+    normal_max: Floats
+    normal_range: Floats
     tied: NDArray[np.bool_]
-    usage_low: Array
+    usage_low: Floats
     criterion: Criterion
     planes: str
     resolution: int | None
@@ -52,12 +52,12 @@ class CriticalPlanes(Result):
         return self._stresses.node
 
     @property
-    def angle(self) -> Array:
+    def angle(self) -> Floats:
         """Degrees from x towards y of the normal, from 0 up to 180."""
         return np.degrees(np.arctan2(self.normal[:, 1], self.normal[:, 0]))
 
     @property
-    def tilt(self) -> Array:
+    def tilt(self) -> Floats:
         """Degrees by which the normal rises out of the x-y plane, from −90 to 90."""
         return np.degrees(np.arcsin(np.clip(self.normal[:, 2], -1, 1)))
 

@@ -10,10 +10,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from cracklife._arrays import Floats
 from cracklife._compiled import kernel
 from cracklife.multiaxial._pairs import ROUNDING, outer_steps, principal, spans, widest_pairs
 from cracklife.multiaxial._peaks import STACK, Peak, add_peaks
-from cracklife.multiaxial._plane import Array, Vector, dot, loading, on_plane, turned
+from cracklife.multiaxial._plane import Vector, dot, loading, on_plane, turned
 
 FINDLEY, MATAKE, NORMAL_STRESS = range(3)  # in the order of CRITERIA
 
@@ -24,7 +25,7 @@ _X = (1.0, 0.0, 0.0)
 
 
 @kernel()
-def findley(stress: Array, k: float, surface: bool, found: Array) -> None:
+def findley(stress: Floats, k: float, surface: bool, found: Floats) -> None:
     path, stack = np.empty((stress.shape[1], 2)), np.empty(STACK)
     ends = np.empty((2, 6))
     for node in range(len(stress)):
@@ -33,7 +34,7 @@ def findley(stress: Array, k: float, surface: bool, found: Array) -> None:
 
 
 @kernel()
-def _highest(history: Array, k: float, surface: bool, path: Array, stack: Array) -> Vector:
+def _highest(history: Floats, k: float, surface: bool, path: Floats, stack: Floats) -> Vector:
     peaks, cones = [(0.0, _X)][:0], [_X][:0]
     best = add_peaks(history, k, surface, 0.0, 0.1, np.int64(6), peaks, cones, path, stack)
     for value, normal in peaks:
@@ -43,7 +44,7 @@ def _highest(history: Array, k: float, surface: bool, path: Array, stack: Array)
 
 
 @kernel()
-def normal_stress(stress: Array, found: Array) -> None:
+def normal_stress(stress: Floats, found: Floats) -> None:
     work = np.empty((6, 3))
     for node in range(len(stress)):
         pairs, best, _ = widest_pairs(stress[node], np.bool_(False), 0.0, ROUNDING)
@@ -57,7 +58,7 @@ def normal_stress(stress: Array, found: Array) -> None:
 
 @kernel()
 def matake(
-    stress: Array, shear: Array, k: float, surface: bool, tolerance: float, found: Array
+    stress: Floats, shear: Floats, k: float, surface: bool, tolerance: float, found: Floats
 ) -> None:
     """``shear`` is ``stress`` without the parts that add nothing to a shear range."""
     path, stack = np.empty((stress.shape[1], 2)), np.empty(STACK)
@@ -89,8 +90,8 @@ def matake(
 
 @kernel()
 def _add_pair(
-    history: Array,
-    shear: Array,
+    history: Floats,
+    shear: Floats,
     i: int,
     j: int,
     k: float,
@@ -98,7 +99,7 @@ def _add_pair(
     tie: float,
     peaks: list[Peak],
     cones: list[Vector],
-    path: Array,
+    path: Floats,
 ) -> None:
     """Add the planes of largest shear between two steps, where no other step widens the range.
 
@@ -141,7 +142,7 @@ def _on_cone(axis: Vector, a: Vector, b: Vector, angle: float) -> Vector:
 
 
 @kernel()
-def _offer(row: Array, worst: float, value: float, normal: Vector) -> float:
+def _offer(row: Floats, worst: float, value: float, normal: Vector) -> float:
     """Enter one of the tied planes into a row of results, and return the worst loading so far."""
     if worst > -math.inf and dot(normal, (row[0], row[1], row[2])) ** 2 < 1 - 1e-6:
         row[4] = 1.0
@@ -154,13 +155,13 @@ def _offer(row: Array, worst: float, value: float, normal: Vector) -> float:
 
 @kernel()
 def on_grid(
-    stress: Array,
+    stress: Floats,
     criterion: int,
     k: float,
     surface: bool,
     tolerance: float,
     resolution: int,
-    found: Array,
+    found: Floats,
 ) -> None:
     """Angle and tilt go in steps of 90°/(resolution − 1). No plane is stored."""
     path = np.empty((stress.shape[1], 2))
@@ -191,7 +192,7 @@ def on_grid(
 
 @kernel()
 def _around(
-    history: Array, turn: int, tilt: int, quarter: int, surface: bool, path: Array
+    history: Floats, turn: int, tilt: int, quarter: int, surface: bool, path: Floats
 ) -> float:
     """The largest shear amplitude among a grid plane and its neighbours."""
     step, largest = math.pi / 2 / quarter, 0.0
@@ -208,7 +209,7 @@ def _grid_normal(angle: float, tilt: float) -> Vector:
 
 
 @kernel()
-def stresses_on(stress: Array, nodes: NDArray[np.intp], normals: Array, out: Array) -> None:
+def stresses_on(stress: Floats, nodes: NDArray[np.intp], normals: Floats, out: Floats) -> None:
     """Fill ``out`` with Δτ/2, σn,max and σn,min of each of the nodes on its plane."""
     path = np.empty((stress.shape[1], 2))
     for row in range(len(nodes)):

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from cracklife._arrays import Floats
 from cracklife.multiaxial import _search
 from cracklife.multiaxial._criteria import CRITERIA, Criterion
-from cracklife.multiaxial._plane import Array
 
 # Nodes × steps in one piece of work.
 _PIECE = 4096
@@ -29,7 +29,7 @@ class Search:
 
     def run(
         self,
-        stress: Array,
+        stress: Floats,
         workers: int | None = None,
         progress: Callable[[int, int], None] | None = None,
     ) -> dict[str, NDArray]:
@@ -44,7 +44,7 @@ class Search:
                     progress(min(len(rows) * size, len(stress)), len(stress))
         return {name: np.concatenate([piece[name] for piece in rows]) for name in rows[0]}
 
-    def _piece(self, stress: Array) -> dict[str, NDArray]:
+    def _piece(self, stress: Floats) -> dict[str, NDArray]:
         name, k = self.criterion.name, float(self.criterion.k)
         scaled, scale = _scaled(stress)
         found = np.zeros((len(stress), 5))
@@ -74,7 +74,7 @@ class Search:
 
 
 def on_planes(
-    criterion: Criterion, stress: Array, nodes: NDArray[np.intp], normals: Array
+    criterion: Criterion, stress: Floats, nodes: NDArray[np.intp], normals: Floats
 ) -> dict[str, NDArray]:
     """The usage and the stresses of each of ``nodes`` on the plane with its normal."""
     scaled, scale = _scaled(stress)
@@ -85,13 +85,13 @@ def on_planes(
     return {"usage": criterion.usage(**found), **found}
 
 
-def _scaled(stress: Array) -> tuple[Array, Array]:
+def _scaled(stress: Floats) -> tuple[Floats, Floats]:
     scale = np.abs(stress).max(axis=(1, 2))
     scale[scale == 0] = 1
     return stress / scale[:, None, None], scale
 
 
-def _shear_part(stress: Array, surface: bool) -> Array:
+def _shear_part(stress: Floats, surface: bool) -> Floats:
     """Without the static stress and the pressure, which add to no shear range of these planes."""
     shear = stress - stress[:, :1]
     pressed = shear[..., : 2 if surface else 3]
@@ -99,7 +99,7 @@ def _shear_part(stress: Array, surface: bool) -> Array:
     return shear
 
 
-def _forward(normal: Array) -> Array:
+def _forward(normal: Floats) -> Floats:
     """Of the two normals of each plane, the one at an angle from 0° up to 180°."""
     normal = np.where(np.abs(normal) < 1e-12, 0.0, normal)
     x, y, z = normal.T

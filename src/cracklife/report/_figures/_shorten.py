@@ -4,13 +4,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
+from cracklife._arrays import Floats
 from cracklife._result import figure
 from cracklife.loads._bumps import Levels
 from cracklife.loads._rainflow import rainflow
 from cracklife.loads._shorten import Mission
 from cracklife.report._plot import BLUE, GREY, ORANGE, RED, draws, literal
-
-Signal = NDArray[np.float64]
 
 _COLUMNS = 3000
 
@@ -55,10 +54,8 @@ def _spectrum(mission: Mission, ax: Axes) -> None:
         ("Mission", mission.values, BLUE, 1.3),
     )
     for label, values, colour, width in signals:
-        cycles = rainflow(values)
-        order = np.argsort(-cycles.range)
-        counted = np.cumsum(cycles.count[order])
-        ax.step(counted, cycles.range[order], color=colour, linewidth=width, label=label)
+        ranges, reached = rainflow(values).exceedance()
+        ax.step(reached, ranges, color=colour, linewidth=width, label=label)
     ax.set(
         xscale="log", xlabel="Cycles of at least this range", ylabel=f"Range of {_name(mission)}"
     )
@@ -67,8 +64,8 @@ def _spectrum(mission: Mission, ax: Axes) -> None:
 
 
 def _stack(
-    mission: Mission, ax: Axes, rows: list[tuple[str, Signal, str]], span: tuple[float, float]
-) -> Signal:
+    mission: Mission, ax: Axes, rows: list[tuple[str, Floats, str]], span: tuple[float, float]
+) -> Floats:
     """Draw signals one below the other, and return how far each was moved."""
     time, size = mission.original.time, mission.original.values.size
     step = 1.0 if time is None else (time[-1] - time[0]) / (size - 1)
@@ -84,7 +81,7 @@ def _stack(
     return offsets
 
 
-def _outline(values: Signal, width: int) -> tuple[NDArray[np.intp], Signal]:
+def _outline(values: Floats, width: int) -> tuple[NDArray[np.intp], Floats]:
     """The lowest and the highest of every ``width`` samples, so that no peak goes unseen."""
     starts = np.arange(0, values.size, width)
     ends = [extreme.reduceat(values, starts) for extreme in (np.fmin, np.fmax)]
