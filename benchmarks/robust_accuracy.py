@@ -47,11 +47,24 @@ def views(folder, recipe):
     return [cl.measure_image(path, recipe=recipe, roi=roi) for path in paths]
 
 
+def labels(view):
+    image = cl.read_image(view.path.parents[1] / "masks" / f"{view.path.stem}.png")
+    return cl.imaging.to_gray(image.pixels) > 127
+
+
 def mean_f1(measured):
-    scores = []
+    return np.mean([f1(view.mask, labels(view)) for view in measured])
+
+
+def degraded_f1(measured, zoom, noise):
+    """Mean F1 after resizing and adding noise, with the mask taken back to the labels' size."""
+    rng, scores = np.random.default_rng(0), []
     for view in measured:
-        truth = cl.read_image(view.path.parents[1] / "masks" / f"{view.path.stem}.png")
-        scores.append(f1(view.mask, cl.imaging.to_gray(truth.pixels) > 127))
+        method = cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC
+        gray = cv2.resize(view.gray, None, fx=zoom, fy=zoom, interpolation=method)
+        gray = np.clip(np.rint(rng.normal(gray, noise)), 0, 255).astype(np.uint8)
+        mask = cl.measure_image(gray, recipe=view.recipe).mask.astype(np.float32)
+        scores.append(f1(cv2.resize(mask, view.mask.shape[::-1]) >= 0.5, labels(view)))
     return np.mean(scores)
 
 
@@ -71,7 +84,11 @@ def main():
         names = (*LABELLED, "crackdect_series", "sem_metal", "neu_crazing")
         sets = {name: views(cracks / name, recipe) for name in names}
         for name in LABELLED:
-            print(f"F1 on {name}: {mean_f1(sets[name]):.3f}")
+            half, double, noisy = (degraded_f1(sets[name], *d) for d in ((0.5, 0), (2, 0), (1, 8)))
+            print(
+                f"F1 on {name}: {mean_f1(sets[name]):.3f}; at half size {half:.2f}, "
+                f"at double size {double:.2f}, with noise of 8 grey levels {noisy:.2f}"
+            )
         free = [view.crack_area for view in views(cracks / "magnetic_tile_crackfree", recipe)]
         print(f"Mean S without cracks: {np.mean(free):.4f}")
         series = [view.crack_area for view in sets["crackdect_series"]]

@@ -18,8 +18,8 @@ from cracklife.imaging._filters import (
 from cracklife.imaging._pixels import Mask
 
 _RADIUS = 8  # cells in half the widest gap
-_BRIGHT_END = (0.05, 0.25)  # quantiles of depth that are still surface when cracks are dense
-_SPREADS = 1.4  # standard deviations of the surface for each unit of the threshold
+_BRIGHT_END = (0.01, 0.1)  # quantiles of depth that are still surface when cracks are dense
+_SPREADS = 1.35  # standard deviations of the surface for each unit of the threshold
 _LEAST_DEPTH = 0.1  # about an eighth darker than the surface
 _SEED_SIGMA = 1.5  # a gap must still be deep after this much smoothing
 _EDGE = 0.45  # share of the depth at which a gap ends
