@@ -12,20 +12,20 @@ from scipy.special import fdtrc
 from cracklife._arrays import Floats
 from cracklife._checks import number
 from cracklife._warn import collect, warn
-from cracklife.curves._strain_life import (
-    StrainLifeCurve,
-    Uncertainty,
-    is_elastic,
-    log_reversals,
-    sensitivities,
-)
+from cracklife.curves._strain_life import StrainLifeCurve
 from cracklife.curves._strain_regression import (
     FLATTEST,
     STEEPEST,
     Regression,
-    Terms,
     regress,
     scatter_about,
+)
+from cracklife.curves._strain_terms import (
+    Terms,
+    Uncertainty,
+    is_elastic,
+    log_reversals,
+    sensitivities,
 )
 from cracklife.curves._tests import LARGEST_STRAIN, FatigueTests
 from cracklife.errors import FitError, InputError
@@ -67,10 +67,6 @@ def fit_strain_life(table: TableSource, *, modulus: float | None = None) -> Stra
     line are fitted apart, and so is the cyclic stress-strain curve. Otherwise the total strain is
     fitted; where it cannot fix four constants, the result is one power law, with a warning.
     Run-outs are censored. With stresses, ``lmfit_result`` is that of the elastic line.
-
-    References
-    ----------
-    ASTM E739, Statistical Analysis of Linear or Linearized Stress-Life and Strain-Life Data.
     """
     modulus = None if modulus is None else number("modulus", modulus, above=0)
     with collect() as notes:

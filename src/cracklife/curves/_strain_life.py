@@ -14,6 +14,13 @@ from cracklife._result import figure
 from cracklife.curves._curve import Curve
 from cracklife.curves._strain_material import CyclicCurve, EsdConstants
 from cracklife.curves._strain_solve import log_root
+from cracklife.curves._strain_terms import (
+    Terms,
+    Uncertainty,
+    is_elastic,
+    log_reversals,
+    sensitivities,
+)
 from cracklife.curves._tests import FatigueTests
 from cracklife.errors import InputError
 
@@ -31,17 +38,6 @@ _BOUNDS: dict[str, dict[str, float]] = {
     "n_prime": {"above": 0, "below": 1},
     "scatter": {"at_least": 0},
 }
-
-
-@dataclass(frozen=True, eq=False)
-class Uncertainty:
-    """How well the tests fix a curve.
-
-    ``covariance`` is that of (ln coefficient, exponent) of each term, the elastic one first.
-    """
-
-    covariance: Floats
-    degrees_of_freedom: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -69,7 +65,7 @@ class StrainLifeCurve(Curve):
 
     References
     ----------
-    N. E. Dowling, "Mean Stress Effects in Stress-Life and Strain-Life Fatigue", SAE 2004-01-2227.
+    "Use of Strain-life Models with Wavelet Bump Extraction (WBE) for Predicting Fatigue Damage".
     """
 
     model: ClassVar[str] = "strain-life"
@@ -122,8 +118,7 @@ class StrainLifeCurve(Curve):
             raise InputError(f"stress_unit must be a name such as 'MPa', not {self.stress_unit!r}.")
 
     @property
-    def _terms(self) -> list[tuple[float, float]]:
-        """Coefficient and exponent of each term of the strain, the elastic one first."""
+    def _terms(self) -> Terms:
         elastic = self.sigma_f_per_modulus
         if self.sigma_f is not None and self.modulus is not None:
             elastic = self.sigma_f / self.modulus
@@ -261,27 +256,6 @@ class StrainLifeCurve(Curve):
                 number("degrees_of_freedom", saved["degrees_of_freedom"], above=0),
             )
         return cls(**given)
-
-
-def is_elastic(coefficient: float) -> bool:
-    """Whether σ′f/E can be that of a material."""
-    return 1e-4 < coefficient < 0.5
-
-
-def log_reversals(terms: list[tuple[float, float]], strain: Floats) -> Floats:
-    """ln 2Nf at which the terms add up to ``strain``."""
-    if len(terms) == 2:
-        return log_root(*terms[0], *terms[1], strain)
-    with np.errstate(divide="ignore"):
-        return np.log(strain / terms[0][0]) / terms[0][1]
-
-
-def sensitivities(terms: list[tuple[float, float]], strain: Floats) -> Floats:
-    """The derivatives of ln 2Nf by ln coefficient and exponent of each term; a row per strain."""
-    log_life = log_reversals(terms, strain)
-    parts = [factor * np.exp(power * log_life) for factor, power in terms]
-    slope = sum(part * power for part, (_, power) in zip(parts, terms, strict=True))
-    return np.column_stack([-part / slope * by for part in parts for by in (1, log_life)])
 
 
 def _numbers(

@@ -10,10 +10,8 @@ from scipy.optimize import brentq
 from scipy.special import erfcx, log_ndtr
 
 from cracklife._arrays import Floats
-from cracklife.curves._strain_life import log_reversals, sensitivities
+from cracklife.curves._strain_terms import Terms, log_reversals, sensitivities
 from cracklife.errors import FitError
-
-Terms = list[tuple[float, float]]
 
 # Exponents stay within these. The flattest is an endurance limit in all but name.
 FLATTEST, STEEPEST = -0.005, -3.0

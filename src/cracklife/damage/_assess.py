@@ -74,8 +74,8 @@ def assess_damage(
 
     References
     ----------
-    Fatemi and Yang, "Cumulative fatigue damage and life prediction theories", Int. J. Fatigue 20
-    (1998) 9.
+    Shi, Zeng, Liu and Zhang, Materials 12 (2019) 823, doi:10.3390/ma12050823.
+    Kim and Huang, J. Compos. Sci. 5 (2021) 76, doi:10.3390/jcs5030076.
     """
     if (history is None) == (blocks is None):
         raise InputError("Give one load: either --history or --blocks.")
@@ -174,7 +174,7 @@ def _of_blocks(
 ) -> Assessment:
     start = partial(rule._start, consumed=consumed, past_level=past_level)
     is_open = bool(np.isnan(load.count[-1]))
-    given = load.rows(slice(len(load.count) - is_open))
+    given = load._rows(slice(len(load.count) - is_open))
     per_pass = float(given.count.sum())
     # One cycle in an open row lets the rule take note of its level.
     steps, state = start(replace(load, count=np.nan_to_num(load.count, nan=1.0)))

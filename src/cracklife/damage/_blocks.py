@@ -10,8 +10,9 @@ import numpy as np
 from cracklife._arrays import Floats
 from cracklife.curves._curve import Curve
 from cracklife.curves._tests import LARGEST_STRAIN
-from cracklife.damage._conversion import Conversion, check_unit
+from cracklife.damage._conversion import Conversion
 from cracklife.damage._spectrum import Spectrum, at_levels, of_cycles
+from cracklife.damage._units import check_unit
 from cracklife.errors import InputError
 
 if TYPE_CHECKING:

@@ -11,12 +11,9 @@ import numpy as np
 from cracklife._arrays import Floats
 from cracklife._checks import choice, number
 from cracklife._result import figure
-from cracklife._warn import warn
 from cracklife.curves._basquin import BasquinCurve
 from cracklife.curves._curve import Curve, stress_ratio_of
 from cracklife.errors import InputError
-from cracklife.io._headers import key
-from cracklife.io._units import is_stress, strain_scale
 from cracklife.loads._mean_stress import CORRECTIONS, equivalent_amplitude
 
 CORRECTION_CONSTANTS = {name for names in CORRECTIONS.values() for name in names}
@@ -75,28 +72,6 @@ class Conversion:
 def named_constants(constants: Mapping[str, Any] | None) -> dict[str, Any]:
     """The constants under their Python names, however the command line spelt them."""
     return {str(k).strip().lower().replace("-", "_"): v for k, v in (constants or {}).items()}
-
-
-def check_unit(curve: Curve, unit: str | None) -> None:
-    """Refuse a load whose stated unit is not that of the curve."""
-    own = getattr(curve, "unit", None)
-    if not unit or unit.strip() in ("-", "1") or (own and _spelt(own) == _spelt(unit)):
-        return
-    strain = strain_scale(unit) is not None
-    if curve.quantity == "strain" and strain:
-        return
-    if curve.quantity == "strain" or strain or own:
-        takes = f"{curve.quantity} in {own}" if own else curve.quantity
-        raise InputError(
-            f"The load is in {unit}, and the curve takes {takes}. Convert it (--scale does so for "
-            "a history), or choose another column."
-        )
-    if not is_stress(unit):
-        warn(f"The load is in {unit}, which is no stress. The curve must be in {unit} too.")
-
-
-def _spelt(unit: str) -> str:
-    return "mpa" if key(unit) in ("nmm2", "mnm2") else key(unit)
 
 
 def _sigma_f(curve: Curve) -> float | None:

@@ -17,6 +17,9 @@ from cracklife.damage._sequence import Steps, run_to_failure
 from cracklife.damage._spectrum import Spectrum, at_levels
 from cracklife.errors import InputError
 
+Bounds = dict[str, dict[str, float]]
+Ranges = dict[str, tuple[float, float]]
+
 
 class MissingInputError(InputError):
     """A rule lacks a constant, or a curve of the kind that it needs."""
@@ -28,7 +31,7 @@ class Rule(ABC):
 
     name: ClassVar[str]
     # Each constant's name, with the bounds that `number` checks.
-    _bounds: ClassVar[dict[str, dict[str, float]]] = {}
+    _bounds: ClassVar[Bounds] = {}
 
     def __post_init__(self) -> None:
         for name, value in self.constants.items():
@@ -62,7 +65,7 @@ class Rule(ABC):
     def _review(self, load: Spectrum, what: str) -> None:  # noqa: B027 (most rules take any load)
         """Warn of, or refuse, rows that the rule is not made for. ``what`` names the load."""
 
-    def _search_ranges(self, load: Spectrum) -> dict[str, tuple[float, float]]:
+    def _search_ranges(self, load: Spectrum) -> Ranges:
         """The constants that two-level tests with these rows can fix, and where to seek them."""
         return {}
 
@@ -81,17 +84,26 @@ class Rule(ABC):
                 "Give --past-level, or in predict --amplitude."
             )
         past = _past_load(load.curve, consumed, past_level)
-        steps = self._steps(past.then(load))
+        steps = self._steps(past._then(load))
         self._review(past, "the past load")
         self._review(load, "the load")
         return steps.rows(slice(1, None)), float(steps.rows(slice(1)).state_after_each()[0])
 
     def _remaining(self, first: Spectrum, second: Spectrum) -> Floats:
         """Cycles left at each row of ``second``, after the same row of ``first`` alone."""
-        both, tests = first.then(second), len(first.level)
+        both, tests = first._then(second), len(first.level)
         steps = self._steps(both)
         self._review(both, "the tests")
         return remaining_after(steps.rows(slice(tests)), steps.rows(slice(tests, None)))
+
+    def _known(self, values: Floats) -> Floats:
+        """Amplitudes or means, which blocks of peak levels have only with a stress ratio."""
+        if np.isnan(values).any():
+            raise MissingInputError(
+                f"The {self.name} rule needs the stress ratio of the curve. Fit it with "
+                "--stress-ratio."
+            )
+        return values
 
     def _missing(self, constant: str, meaning: str) -> MissingInputError:
         return MissingInputError(
@@ -123,3 +135,10 @@ def remaining_after(first: Steps, second: Steps) -> Floats:
     with np.errstate(divide="ignore"):
         used = np.where(first.share > 0, second.used(first.state_after_each()), 0)
     return np.where(first.share < 1, np.maximum(1 - used, 0), 0) * second.life
+
+
+def power_steps(load: Spectrum, log_exponent: Floats) -> Steps:
+    """The steps of D = x^q, from ln q. Only ratios of q matter."""
+    least = log_exponent[load.shares > 0].min(initial=np.inf)
+    rate = np.exp(-np.clip(log_exponent - least, 0, 500))
+    return Steps(load.life, load.count, rate, np.zeros(len(rate)))

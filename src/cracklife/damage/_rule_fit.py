@@ -172,7 +172,7 @@ def compare_rules(
 
 
 def _fitted(rule: Rule, tests: TwoLevelTests) -> RuleScore:
-    ranges = rule._search_ranges(tests.first.then(tests.second))
+    ranges = rule._search_ranges(tests.first._then(tests.second))
     if not ranges:
         raise FitError(f"The {rule.name} rule has no constant to fit. Choose another rule.")
     if isinstance(rule, CrackArea):

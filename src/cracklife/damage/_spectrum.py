@@ -14,10 +14,10 @@ from cracklife._result import figure
 from cracklife.curves._curve import Curve, stress_ratio_of
 from cracklife.curves._load import load_curve
 from cracklife.curves._strain_life import StrainLifeCurve
-from cracklife.damage._conversion import Conversion, check_unit
+from cracklife.damage._conversion import Conversion
 from cracklife.damage._strain_models import strain_cycles
-from cracklife.damage._strain_units import check_strain
 from cracklife.damage._tally import Tally
+from cracklife.damage._units import check_strain, check_unit
 from cracklife.errors import InputError
 from cracklife.io._history import History, HistorySource, read_history
 from cracklife.io._output import PathLike
@@ -79,11 +79,11 @@ class Spectrum:
         """The share of Miner's sum that comes from outside the fitted levels."""
         return float(self.shares[self.outside].sum() / (self.damage or 1))
 
-    def rows(self, chosen: slice | NDArray[np.intp]) -> Spectrum:
+    def _rows(self, chosen: slice | NDArray[np.intp]) -> Spectrum:
         """Some of the rows."""
         return replace(self, **{name: getattr(self, name)[chosen] for name in _ROWS})
 
-    def then(self, *later: Spectrum) -> Spectrum:
+    def _then(self, *later: Spectrum) -> Spectrum:
         """These rows, followed by those of ``later``."""
         parts = (self, *later)
         columns: dict[str, Any] = {
@@ -182,8 +182,8 @@ def counted(
                 "them out; --scale applies a notch factor to a stress history."
             )
         first, *others = counted_in_parts(conversion, [history], gate)
-        whole = first.then(*others)
-        return whole.rows(np.argsort(whole.start, kind="stable"))
+        whole = first._then(*others)
+        return whole._rows(np.argsort(whole.start, kind="stable"))
     cycles = strain_cycles(curve, history, model=model or "coffin-manson", kt=kt, gate=gate)
     level, life = cycles.level, whole_cycles(curve, cycles.level, cycles.life)
     mean, peak = cycles.mean_stress, cycles.peak_stress

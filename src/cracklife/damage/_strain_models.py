@@ -122,8 +122,7 @@ def strain_cycles(
 
     References
     ----------
-    D. L. DuQuesnay, M. A. Pompetzki, T. H. Topper, "Fatigue Life Prediction for Variable Amplitude
-    Strain Histories", SAE 930400 (1993), for the ESD model.
+    "Use of Strain-life Models with Wavelet Bump Extraction (WBE) for Predicting Fatigue Damage".
     """
     model = choice("strain-life model", model, MODELS)
     with collect() as notes:

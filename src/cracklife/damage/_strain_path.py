@@ -17,7 +17,7 @@ from cracklife.curves._curve import Curve
 from cracklife.curves._load import load_curve
 from cracklife.curves._strain_life import StrainLifeCurve
 from cracklife.curves._strain_material import CyclicCurve
-from cracklife.damage._strain_units import check_nominal_stress, check_strain
+from cracklife.damage._units import check_nominal_stress, check_strain
 from cracklife.errors import InputError
 from cracklife.io._history import History, HistorySource, read_history
 from cracklife.io._output import PathLike
@@ -82,10 +82,6 @@ def strain_path(
     --------
     >>> strain_path("bs080a42", [0.005, -0.005]).stress.round(1)
     array([ 359.2, -359.2])
-
-    References
-    ----------
-    N. E. Dowling, Mechanical Behavior of Materials, chapters 12 to 14.
     """
     with collect() as notes:
         material = strain_life_curve(curve, "A stress-strain path")

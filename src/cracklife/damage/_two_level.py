@@ -33,7 +33,7 @@ class TwoLevelTests:
 
     def rows(self, chosen: np.ndarray) -> TwoLevelTests:
         """Some of the tests."""
-        return TwoLevelTests(self.first.rows(chosen), self.second.rows(chosen))
+        return TwoLevelTests(self.first._rows(chosen), self.second._rows(chosen))
 
     def predicted(self, rule: Rule) -> Floats:
         """The remaining cycles under a rule."""

@@ -42,10 +42,6 @@ def equivalent_amplitude(
     --------
     >>> equivalent_amplitude(100, 200, "goodman", ultimate=600)
     150.0
-
-    References
-    ----------
-    N. E. Dowling, "Mean Stress Effects in Stress-Life and Strain-Life Fatigue", SAE 2004-01-2227.
     """
     method = choice("mean-stress correction", method, CORRECTIONS)
     _require_constants(method, constants)

@@ -1,4 +1,4 @@
-"""Refusing a history whose unit would give a wrong life on a strain curve."""
+"""Refusing a load whose unit would give a wrong life."""
 
 import numpy as np
 
@@ -6,14 +6,32 @@ from cracklife._result import figure
 from cracklife._warn import warn
 from cracklife.curves._curve import Curve
 from cracklife.curves._strain_life import StrainLifeCurve
-from cracklife.damage._conversion import _spelt, check_unit
 from cracklife.errors import InputError
+from cracklife.io._headers import key
 from cracklife.io._units import is_stress, strain_scale
 from cracklife.loads._cycles import Cycles
 
 # Plain strains that a metal survives for a few cycles at most. In percent they are everyday.
 _REFUSED_AMPLITUDE, _REFUSED_PEAK = 0.05, 0.2
 _DOUBTED_AMPLITUDE = 0.02
+
+
+def check_unit(curve: Curve, unit: str | None) -> None:
+    """Refuse a load whose stated unit is not that of the curve."""
+    own = getattr(curve, "unit", None)
+    if not unit or unit.strip() in ("-", "1") or (own and _spelt(own) == _spelt(unit)):
+        return
+    strain = strain_scale(unit) is not None
+    if curve.quantity == "strain" and strain:
+        return
+    if curve.quantity == "strain" or strain or own:
+        takes = f"{curve.quantity} in {own}" if own else curve.quantity
+        raise InputError(
+            f"The load is in {unit}, and the curve takes {takes}. Convert it (--scale does so for "
+            "a history), or choose another column."
+        )
+    if not is_stress(unit):
+        warn(f"The load is in {unit}, which is no stress. The curve must be in {unit} too.")
 
 
 def check_strain(curve: Curve, cycles: Cycles) -> None:
@@ -47,7 +65,8 @@ def check_strain(curve: Curve, cycles: Cycles) -> None:
     if amplitude > max(_DOUBTED_AMPLITUDE, tested):
         warn(
             f"The history has strain amplitudes above {_DOUBTED_AMPLITUDE:g}, which is "
-            f"{_DOUBTED_AMPLITUDE:.0%}. If it is in percent, this life is wrong: use --scale 0.01."
+            f"{100 * _DOUBTED_AMPLITUDE:g} %. If it is in percent, this life is wrong: use "
+            "--scale 0.01."
         )
 
 
@@ -81,3 +100,7 @@ def check_nominal_stress(curve: StrainLifeCurve, cycles: Cycles, kt: float) -> N
 
 def _peak(cycles: Cycles) -> float:
     return float(np.max(np.abs(cycles.mean) + cycles.amplitude, initial=0.0))
+
+
+def _spelt(unit: str) -> str:
+    return "mpa" if key(unit) in ("nmm2", "mnm2") else key(unit)
