@@ -16,6 +16,12 @@ def test_basquin_says_what_it_inferred(cli, published):
     assert (list(stated["parameters"]), stated["warnings"]) == (["sigma_f", "b"], [])
 
 
+def test_a_header_that_names_the_quantity_leaves_nothing_to_say(cli, published):
+    run = cli("fit-curve", published / "petg_sn.csv")
+    assert "curve of stress" in run.out
+    assert "--quantity" not in run.out + run.err
+
+
 def test_kim_zhang_with_the_strength_from_tensile_tests(cli, published):
     Path("tensile.csv").write_text("time,strength\n0.1,52\n10,48.2\n")
     options = "--model kim-zhang --method differences --tensile tensile.csv --frequency 5 --json"

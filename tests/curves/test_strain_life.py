@@ -132,6 +132,14 @@ def test_percent_ranges_and_reversals_are_converted():
     assert {name: curve.parameters[name] for name in ALLOY} == pytest.approx(ALLOY, rel=1e-5)
 
 
+def test_ranges_may_be_stated_by_the_option():
+    table = alloy_tests() * [2, 2, 1]
+    curve = fit(table, modulus=200000, measure="range")
+    assert {name: curve.parameters[name] for name in ALLOY} == pytest.approx(ALLOY, rel=1e-5)
+    with pytest.raises(InputError, match="says amplitude"):
+        fit(table.rename(columns={"strain": "strain amplitude"}), measure="range")
+
+
 def test_hrb335_gives_one_power_law_which_is_the_shipped_curve(published):
     tests = pd.read_csv(published / "hrb335_lives.csv")
     line = stats.linregress(np.log10(tests["amplitude"]), np.log10(2 * tests["cycles"]))

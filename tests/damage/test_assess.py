@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from cracklife import assess_damage, fit_curve, load_curve, read_history
-from cracklife.curves import BasquinCurve, PiecewiseCurve
+from cracklife.curves import BasquinCurve, PiecewiseCurve, StrainLifeCurve
 from cracklife.damage import make_rule, spectrum_of
 from cracklife.errors import InputError
 from cracklife.io import History
@@ -172,6 +172,9 @@ def test_a_load_far_below_the_curve_is_doubted():
         (STRAIN, {"history": stated([0.005, -0.005], "kN")}, "takes strain"),
         (STRAIN, {"history": [0.005, 0], "mean_stress": "swt"}, "corrects stresses"),
         (STRAIN, {"history": [0.005, 0], "model": "swt"}, "need a strain-life curve"),
+        (CUBIC, {"blocks": [(50, 1)], "model": "coffin-manson"}, "need a strain-life curve"),
+        ("hrb335-strain-life", {"blocks": [(0.005, 1)], "model": "morrow"}, "single power law"),
+        (CUBIC, {"blocks": [(50, 1)], "constants": {"yield": 300}}, "yield_strength"),
         (STRAIN, {"blocks": [(0.5, 10)]}, "percent"),
         ("bs080a42", {"history": [0.01, -0.01], "constants": {"ultimate": 400}}, "ultimate"),
         (CUBIC, {"blocks": [(50, None), (60, 1)]}, "only in the last row"),
@@ -195,3 +198,57 @@ def test_a_mean_is_judged_against_that_of_the_curves_tests():
     curve = BasquinCurve(900, -0.1, stress_ratio=0.1)
     assert not assess_damage(curve, history=[40, 400]).warnings
     assert "the mean is ignored" in assess_damage(curve, history=[280, 400]).warnings[0]
+
+
+def test_a_programme_at_one_ratio_needs_no_ratio_on_the_curve(published):
+    curve = fit_curve(published / "petg_sn.csv", model="kim-zhang", ultimate=52)
+    programme = [45, 18] * 50 + [30, 12] * 50
+    result = assess_damage(curve, history=programme)
+    assert result.damage == pytest.approx(50 / curve.life(45) + 50 / curve.life(30))
+    assert "R = 0.4" in result.warnings[-1]
+    with pytest.raises(InputError, match="stress ratio far from"):
+        assess_damage(curve, history=[45, 18] * 50 + [30, -30] * 50)
+
+
+def test_a_power_law_in_strain_serves_coffin_manson():
+    result = assess_damage(STRAIN, history=[0.005, -0.005], model="coffin-manson")
+    assert result.repeats_to_failure == pytest.approx(0.5 * (0.005 / 0.15) ** (-1 / 0.37))
+
+
+@pytest.mark.parametrize(("model", "life"), [("morrow", 10469), ("swt", 10469), ("esd", 5274)])
+def test_a_strain_model_holds_for_blocks_and_for_the_past_level(model, life):
+    # Fully reversed, SWT is Coffin–Manson where the cyclic curve follows from the life constants.
+    blocks = assess_damage(
+        "bs080a42", blocks=[(0.01, 0), (0.005, 1000), (0.005, None)], model=model
+    )
+    assert blocks.remaining_cycles == pytest.approx(life - 1000, rel=1e-3)
+    past = {"rule": "manson-halford", "consumed": 0.4, "past_level": 0.005}
+    later = assess_damage("bs080a42", history=[0.005, -0.005], model=model, **past)
+    assert later.cycles_to_failure == pytest.approx(0.6 * life, rel=1e-3)
+
+
+def test_esd_blocks_have_the_opening_stress_of_the_largest():
+    opening = 0.55 * 359.2 * (1 - (359.2 / 300.3) ** 2) - 0.23 * 359.2
+    small = ((210000 * 0.004 - (opening + 227.0) - 270) / 119000) ** -2
+    blocks = assess_damage("bs080a42", blocks=[(0.002, 300), (0.005, 2)], model="esd")
+    assert blocks.damage == pytest.approx(300 / small + 2 / 5274, rel=1e-3)
+    once = assess_damage("bs080a42", blocks=[(0.002, 300), (0.005, None)], model="esd")
+    assert "act only once" in once.warnings[0]
+
+
+def test_a_curve_that_ends_flat_is_not_to_be_relied_on_below_its_tests():
+    constants = {"sigma_f_per_modulus": 0.0038, "epsilon_f": 4.8, "c": -0.69}
+    flat, usual = (
+        StrainLifeCurve(**constants, b=b, fitted_levels=(0.004, 0.02)) for b in (-0.005, -0.08)
+    )
+
+    def doubts(curve, blocks):
+        return [w for w in assess_damage(curve, blocks=blocks).warnings if "almost flat" in w]
+
+    # One tested cycle does all the damage on the curve, so nothing seems extrapolated.
+    blocks = [(0.005, 1), (0.003, 1e6)]
+    on_line = 1 / flat.life(0.005) + 1e6 * 0.75**20 / flat.life(0.004)
+    assert assess_damage(flat, blocks=blocks).extrapolated_share < 1e-6
+    assert f"would be {on_line:.2g}," in doubts(flat, blocks)[0]
+    assert not doubts(flat, [(0.005, 1), (0.003, 100)])
+    assert not doubts(usual, blocks)

@@ -111,7 +111,4 @@ def command(
         _console.wrote(output)
     if report:
         _console.report(curve, report, {"Tests": table, "Tensile tests": tensile})
-    text = curve.summary()
-    if quantity is None and curve.model in ("basquin", "piecewise", "tabulated"):
-        text += f"\nThat the levels are {curve.quantity} was inferred; --quantity states it."
-    _console.finish(text, {name: getattr(curve, name, None) for name in _KEYS}, as_json)
+    _console.finish(curve.summary(), {name: getattr(curve, name, None) for name in _KEYS}, as_json)

@@ -138,7 +138,6 @@ def _strain_life(
 
     for option, value, implied in (
         ("--quantity", quantity, "strain"),
-        ("--measure", measure, "amplitude"),
         ("--stress-ratio", stress_ratio, -1),
         ("--ultimate", ultimate, None),
     ):
@@ -146,4 +145,5 @@ def _strain_life(
             raise InputError(
                 f"A strain-life curve is fitted to fully reversed strain amplitudes. Drop {option}."
             )
-    return fit_strain_life(table, modulus=modulus)
+    measure = measure and choice("measure for strain-life", measure, ("amplitude", "range"))
+    return fit_strain_life(table, modulus=modulus, measure=measure)

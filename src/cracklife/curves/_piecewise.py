@@ -192,7 +192,7 @@ def _endurance_limit(tests: FatigueTests, beyond: NDArray[np.bool_]) -> float | 
         warn(f"The endurance limit of {limit:g} rests on a single test.")
     if broken := int((~tests.runout & (tests.level < limit)).sum()):
         warn(
-            f"{broken} specimens broke below the endurance limit of {limit:.4g}, so life there is "
-            "not infinite. Consider --below-knee haibach or elementary."
+            f"{broken} of the specimens broke below the endurance limit of {limit:.4g}, so life "
+            "there is not infinite. Consider --below-knee haibach or elementary."
         )
     return limit

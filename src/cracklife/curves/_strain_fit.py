@@ -60,19 +60,22 @@ class _Fit:
     lmfit_result: Any
 
 
-def fit_strain_life(table: TableSource, *, modulus: float | None = None) -> StrainLifeCurve:
+def fit_strain_life(
+    table: TableSource, *, modulus: float | None = None, measure: str | None = None
+) -> StrainLifeCurve:
     """Fit εa = σ′f/E·(2Nf)^b + ε′f·(2Nf)^c, with life as the random variable.
 
     With a stress column and ``modulus`` (in the unit of that column), the elastic and the plastic
     line are fitted apart, and so is the cyclic stress-strain curve. Otherwise the total strain is
     fitted; where it cannot fix four constants, the result is one power law, with a warning.
     Run-outs are censored. With stresses, ``lmfit_result`` is that of the elastic line.
+    ``measure`` says whether strains and stresses are amplitudes or ranges, where no header does.
     """
     modulus = None if modulus is None else number("modulus", modulus, above=0)
     with collect() as notes:
         table = read_table(table).expect(_STRAIN, _STRESS, CYCLES, runouts=True)
         runout = table.runouts()
-        strain, life = _strains(table), table.numbers(CYCLES)
+        strain, life = _strains(table, measure), table.numbers(CYCLES)
         table.require(CYCLES, life > 0, "must be above 0")
         tests = _Tests(strain, np.log(2 * life), runout)
         if tests.failures < 3:
@@ -80,7 +83,7 @@ def fit_strain_life(table: TableSource, *, modulus: float | None = None) -> Stra
         has_stress = table.find(_STRESS) is not None
         cyclic: dict[str, Any] = {}
         if has_stress and modulus is not None:
-            fit, cyclic = _fit_with_stresses(table, tests, modulus)
+            fit, cyclic = _fit_with_stresses(table, tests, modulus, measure)
         else:
             if has_stress:
                 warn("The stresses were not used. To use them, give the modulus (--modulus).")
@@ -98,7 +101,7 @@ def fit_strain_life(table: TableSource, *, modulus: float | None = None) -> Stra
     )
 
 
-def _strains(table: Table) -> Floats:
+def _strains(table: Table, given: str | None) -> Floats:
     strain = table.numbers(_STRAIN)
     quantity, measure = level_meaning(table, _STRAIN)
     if quantity == "stress" or measure == "peak":
@@ -108,7 +111,12 @@ def _strains(table: Table) -> Floats:
             "another with --use strain=COLUMN, or fit another model."
         )
     table.require(_STRAIN, strain > 0, "must be above 0")
-    if measure == "range":
+    if given and measure and given != measure:
+        raise InputError(
+            f"--measure is {given}, but the column {table.find(_STRAIN)} says {measure}. Drop the "
+            "option, or choose another column with --use strain=COLUMN."
+        )
+    if (measure or given) == "range":
         strain = strain / 2
     table.require(
         _STRAIN,
@@ -197,10 +205,12 @@ def _judge_split(fit: Regression, errors: Floats, modulus: float | None) -> None
         )
 
 
-def _fit_with_stresses(table: Table, tests: _Tests, modulus: float) -> tuple[_Fit, dict[str, Any]]:
+def _fit_with_stresses(
+    table: Table, tests: _Tests, modulus: float, given: str | None
+) -> tuple[_Fit, dict[str, Any]]:
     stress = table.numbers(_STRESS)
     table.require(_STRESS, stress > 0, "must be above 0")
-    measure = level_meaning(table, _STRESS)[1]
+    measure = level_meaning(table, _STRESS)[1] or given
     if measure == "range":
         stress = stress / 2
     elif measure == "peak":

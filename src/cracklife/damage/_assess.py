@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cracklife._checks import number
+from cracklife._checks import choice, number
 from cracklife._warn import collect, warn
 from cracklife.curves._load import load_curve
 from cracklife.curves._strain_life import StrainLifeCurve
@@ -21,6 +21,7 @@ from cracklife.damage._rule import Rule
 from cracklife.damage._rules import CrackArea, Miner, make_rule
 from cracklife.damage._sequence import Course, Steps, run_to_failure
 from cracklife.damage._spectrum import Spectrum, counted, counted_in_parts
+from cracklife.damage._strain_models import MODELS
 from cracklife.damage._tally import Tally
 from cracklife.damage._traces import trace_of, trace_to_failure, used_shares
 from cracklife.errors import InputError
@@ -64,7 +65,7 @@ def assess_damage(
     mean_stress
         A correction of `equivalent_amplitude`, for a fully reversed stress curve.
     model, kt
-        As in `strain_cycles`, for a strain-life curve.
+        As in `strain_cycles`, for a strain-life curve. Blocks are fully reversed, and take no kt.
     gate
         Cycles of a range below this, in the unit of the history, are left out.
 
@@ -80,6 +81,7 @@ def assess_damage(
     if (history is None) == (blocks is None):
         raise InputError("Give one load: either --history or --blocks.")
     consumed = number("consumed", consumed, at_least=0, below=1)
+    model = None if model is None else choice("strain-life model", model, MODELS)
     with collect() as notes:
         conversion = Conversion.of(load_curve(curve), mean_stress, constants)
         rule = make_rule(rule, constants, calibration)
@@ -87,10 +89,10 @@ def assess_damage(
         if blocks is None:
             strain = {"model": model, "kt": kt}
             result = _of_history(conversion, history, rule, consumed, past_level, gate, strain)
-        elif model not in (None, "coffin-manson") or kt is not None or gate:
-            raise InputError("--model, --kt and --gate act on a history. Drop them for blocks.")
+        elif kt is not None or gate:
+            raise InputError("--kt and --gate act on a history. Drop them for blocks.")
         else:
-            load = read_blocks(conversion, blocks)
+            load = read_blocks(conversion, blocks, model)
             result = _of_blocks(conversion, load, rule, consumed, past_level)
     return replace(result, warnings=tuple(notes))
 

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from cracklife._arrays import Floats
+from cracklife._warn import warn
 from cracklife.curves._curve import Curve
 from cracklife.curves._tests import LARGEST_STRAIN
 from cracklife.damage._conversion import Conversion
-from cracklife.damage._spectrum import Spectrum, at_levels, of_cycles
+from cracklife.damage._spectrum import Spectrum, at_levels, of_cycles, refuse_strain_options
 from cracklife.damage._units import check_unit
 from cracklife.errors import InputError
 
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 BlockSource: TypeAlias = "TableSource | Sequence[Sequence[float | None]]"
 
 
-def read_blocks(conversion: Conversion, source: BlockSource) -> Spectrum:
+def read_blocks(conversion: Conversion, source: BlockSource, model: str | None) -> Spectrum:
     """The blocks in order. The count of an open last row is NaN."""
     from cracklife.io._roles import CYCLES, LEVEL
     from cracklife.io._table import Role
@@ -38,12 +39,19 @@ def read_blocks(conversion: Conversion, source: BlockSource) -> Spectrum:
     if table.find(mean_role) is None:
         if conversion.correction:
             raise InputError("--mean-stress needs a column named mean in the blocks. Add one.")
-        blocks = at_levels(curve, level, count)
+        blocks = at_levels(curve, level, count, model)
         conversion.check_peaks(blocks.peak)
+        applied = level[count != 0]
+        if model == "esd" and np.isnan(count[-1]) and applied[0] < applied.max():
+            warn(
+                "Under the esd model, the blocks before the largest get its opening stress too, as "
+                "in a load that repeats. If they act only once, their damage differs."
+            )
         return blocks
     mean = table.numbers(mean_role)
     if curve.quantity != "stress":
         raise InputError("Blocks on a strain curve take no mean. Drop it, or give a history.")
+    refuse_strain_options(curve, model, None)
     amplitude = {"amplitude": level, "range": level / 2, "peak": level - mean}[curve.measure]
     table.require(mean_role, amplitude >= 0, "must not lie above the peak")
     return of_cycles(conversion, amplitude, mean, count, np.arange(len(level)))

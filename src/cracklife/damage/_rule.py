@@ -12,7 +12,6 @@ import numpy as np
 from cracklife._arrays import Floats
 from cracklife._checks import number
 from cracklife._warn import warn
-from cracklife.curves._curve import Curve
 from cracklife.damage._sequence import Steps, run_to_failure
 from cracklife.damage._spectrum import Spectrum, at_levels
 from cracklife.errors import InputError
@@ -83,7 +82,7 @@ class Rule(ABC):
                 f"The {self.name} rule needs the level at which the part has used its life so far. "
                 "Give --past-level, or in predict --amplitude."
             )
-        past = _past_load(load.curve, consumed, past_level)
+        past = _past_load(load, consumed, past_level)
         steps = self._steps(past._then(load))
         self._review(past, "the past load")
         self._review(load, "the load")
@@ -111,10 +110,10 @@ class Rule(ABC):
         )
 
 
-def _past_load(curve: Curve, consumed: float, past_level: float) -> Spectrum:
-    """The block of cycles that used the share ``consumed``."""
-    level = number("the past level", past_level, above=0)
-    past = at_levels(curve, [level], [1])
+def _past_load(load: Spectrum, consumed: float, past_level: float) -> Spectrum:
+    """The block of cycles that used the share ``consumed``, on the curve and model of ``load``."""
+    curve, level = load.curve, number("the past level", past_level, above=0)
+    past = at_levels(curve, [level], [1], load.model)
     if level < (usual := curve.level(1e6)) / 100:
         raise InputError(
             f"The past level is {level:g}, and the curve gives a million cycles at a "

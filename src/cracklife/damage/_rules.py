@@ -169,7 +169,10 @@ def make_rule(
             changes[name] = value
         elif name not in CORRECTION_CONSTANTS:  # those are checked along with the load
             takes = " and ".join(rule._bounds) or "no constant"
-            raise InputError(f"The {rule.name} rule takes {takes}, not {name}. Leave it out.")
+            raise InputError(
+                f"The {rule.name} rule takes {takes}, not {name}; the mean-stress corrections take "
+                f"{', '.join(sorted(CORRECTION_CONSTANTS))}. Correct the name, or leave it out."
+            )
     if calibration is not None and isinstance(rule, CrackArea):
         from cracklife.damage._calibration import load_calibration
 

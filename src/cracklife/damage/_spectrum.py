@@ -15,7 +15,7 @@ from cracklife.curves._curve import Curve, stress_ratio_of
 from cracklife.curves._load import load_curve
 from cracklife.curves._strain_life import StrainLifeCurve
 from cracklife.damage._conversion import Conversion
-from cracklife.damage._strain_models import strain_cycles
+from cracklife.damage._strain_models import reversed_lives, strain_cycles
 from cracklife.damage._tally import Tally
 from cracklife.damage._units import check_strain, check_unit
 from cracklife.errors import InputError
@@ -44,6 +44,8 @@ class Spectrum:
         The sample at which a cycle starts, or the number of a block.
     duration_s, samples
         Of one pass of a history; the duration is ``None`` without a time base.
+    model
+        The strain-life model that gave the lives, if one was chosen.
     """
 
     curve: Curve
@@ -57,6 +59,7 @@ class Spectrum:
     in_stress: bool
     duration_s: float | None = None
     samples: int = 1
+    model: str | None = None
 
     @property
     def shares(self) -> Floats:
@@ -92,8 +95,10 @@ class Spectrum:
         return replace(parts[-1], **columns)
 
 
-def at_levels(curve: Curve, level: ArrayLike, count: ArrayLike) -> Spectrum:
-    """Blocks of cycles like those that the curve was tested with.
+def at_levels(
+    curve: Curve, level: ArrayLike, count: ArrayLike, model: str | None = None
+) -> Spectrum:
+    """Blocks of cycles like those that the curve was tested with, perhaps under a strain model.
 
     Where a curve of peak levels records no stress ratio, amplitude and mean are NaN.
     """
@@ -107,9 +112,24 @@ def at_levels(curve: Curve, level: ArrayLike, count: ArrayLike) -> Spectrum:
         peak = amplitude / amplitude_per_peak
     life, order = lives(curve, level), np.arange(len(level))
     mean, in_stress = peak - amplitude, curve.quantity == "stress"
-    if isinstance(curve, StrainLifeCurve) and curve.modulus is not None:
-        peak, in_stress = curve.stress(level), True
-    return Spectrum(curve, level, life, count, amplitude, mean, peak, order, in_stress)
+    if not isinstance(curve, StrainLifeCurve):
+        refuse_strain_options(curve, model, None)
+    else:
+        if model is not None:
+            life = whole_cycles(curve, level, reversed_lives(curve, level, count, model))
+        if curve.modulus is not None:
+            peak, in_stress = curve.stress(level), True
+    return Spectrum(curve, level, life, count, amplitude, mean, peak, order, in_stress, model=model)
+
+
+def refuse_strain_options(curve: Curve, model: str | None, kt: float | None) -> None:
+    """Basquin's line in strain is a Coffin–Manson law; no other S-N curve serves a model."""
+    power_law = (curve.model, curve.quantity, model) == ("basquin", "strain", "coffin-manson")
+    if kt is not None or not (model is None or power_law):
+        raise InputError(
+            f"--model and --kt need a strain-life curve, and this one is {curve.model}. Leave "
+            "them out; --scale applies a notch factor to a stress history."
+        )
 
 
 def of_cycles(
@@ -176,11 +196,7 @@ def counted(
     """The cycles of a whole history, in order."""
     curve = conversion.curve
     if not isinstance(curve, StrainLifeCurve):
-        if model is not None or kt is not None:
-            raise InputError(
-                f"--model and --kt need a strain-life curve, and this one is {curve.model}. Leave "
-                "them out; --scale applies a notch factor to a stress history."
-            )
+        refuse_strain_options(curve, model, kt)
         first, *others = counted_in_parts(conversion, [history], gate)
         whole = first._then(*others)
         return whole._rows(np.argsort(whole.start, kind="stable"))
@@ -193,7 +209,7 @@ def counted(
         peak = mean + level
     conversion.check_peaks(peak)
     rows = level, life, cycles.count, level, mean, peak, cycles.start
-    return Spectrum(curve, *rows, in_stress, history.duration_s, len(history.values))
+    return Spectrum(curve, *rows, in_stress, history.duration_s, len(history.values), model)
 
 
 def counted_in_parts(

@@ -28,7 +28,7 @@ def esd_lives(
     esd, steady = _constants(curve), steady_opening(curve, peak, valley)
     if repeating and len(steady):
         # From the second pass on, the largest cycle so far is the largest of all.
-        opening = np.full_like(steady, steady[np.argmax(strain_range)])
+        opening = np.full_like(steady, steady[np.argmax(strain_range * (count != 0))])
     else:
         opening = _track(steady, strain_range, 1 - (1 - esd.m) ** count)
     whole = curve._cyclic().modulus * strain_range

@@ -153,6 +153,19 @@ def strain_cycles(
     return StrainCycles(*arrays, model, material, history, kt, repeating, tuple(notes))
 
 
+def reversed_lives(curve: StrainLifeCurve, level: Floats, count: Floats, model: str) -> Floats:
+    """The life at each block of fully reversed strain, in a steady pass of the blocks repeated."""
+    model = choice("strain-life model", model, MODELS)
+    if model != "coffin-manson":
+        curve._elastic(f"The {model} model")
+    if model == "swt":
+        return np.asarray(curve.swt_life(level, peak_stress=curve.stress(level)))
+    if model == "esd":
+        stress = curve.stress(level)
+        return esd_lives(curve, 2 * level, stress, -stress, count, repeating=True)[0]
+    return np.asarray(curve.life(level))  # Morrow's too, as there is no mean
+
+
 def _local(
     curve: StrainLifeCurve, load: Floats, cycles: Cycles, kt: float | None
 ) -> tuple[Floats, Floats, Floats]:

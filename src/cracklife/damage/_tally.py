@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,6 +22,7 @@ _PLACES = 2**14
 _CLASSES_PER_DECADE, _DECADES = 40, 16  # level classes from 1e-16 to 1e16
 # A block programme has a few cycles of another ratio where its level changes.
 _OFF_RATIO_ALLOWED = 0.05
+_FLATTEST_SLOPE = 20.0  # k in N ∝ level^−k; b = −0.05
 
 
 class Tally:
@@ -37,6 +39,7 @@ class Tally:
         self._samples = 1
         self._outside = 0.0
         self._in_tension = 0.0
+        self._flat_end = FlatEnd.of(curve)
         # The mean, in amplitudes, above which ignoring it is unsafe.
         self._usual_mean = None
         ratio = stress_ratio_of(curve)
@@ -81,6 +84,8 @@ class Tally:
             self._in_tension += float(shares @ (part.mean > self._usual_mean * part.amplitude))
         if self._ratio:
             self._ratio.add(part)
+        if self._flat_end:
+            self._flat_end.add(part)
 
     def by_place(self) -> tuple[Floats, Floats]:
         """Cycles and damage of consecutive stretches of the load."""
@@ -110,6 +115,8 @@ class Tally:
                 f"cycles outside the levels that the curve was fitted on ({curve.level_name} "
                 f"{low:g} to {high:g})."
             )
+        if self._flat_end:
+            self._flat_end.review(self.damage)
         if self._in_tension > self.damage / 4:
             ratio = stress_ratio_of(curve)
             remedy = "--mean-stress allows for it" if ratio == -1 else "Use a curve for their ratio"
@@ -129,6 +136,48 @@ class Tally:
             warn(f"The curve is that of {100 * survival:g} % survival, so lives are no medians.")
 
 
+@dataclass
+class FlatEnd:
+    """The damage that a curve hides by running almost flat below its tests.
+
+    Such cycles do next to no damage, so they hardly show in the extrapolated share either. They
+    are put on a line from the lowest test, of Haibach's slope or of 20, whichever is flatter.
+    """
+
+    level: float
+    life: float
+    slope: float
+    hidden: float = 0.0
+
+    @classmethod
+    def of(cls, curve: Curve) -> FlatEnd | None:
+        """``None`` unless the curve ends flatter than the line, and not at a stated limit."""
+        if not curve.fitted_levels or getattr(curve, "endurance_limit", None):
+            return None
+        low, high = curve.fitted_levels
+        with np.errstate(all="ignore"):
+            below, at_low, at_high = np.log(curve.life(np.array([low / 2, low, high])))
+            slope = max(2 * (at_low - at_high) / np.log(high / low) - 1, _FLATTEST_SLOPE)
+            flat = below - at_low > slope * np.log(2)
+        return cls(low, float(np.exp(at_low)), float(slope)) if flat else None
+
+    def add(self, part: Spectrum) -> None:
+        """Take in more rows."""
+        below = part.level < self.level
+        on_line = part.count[below] * (part.level[below] / self.level) ** self.slope / self.life
+        self.hidden += float((on_line - part.shares[below]).sum())
+
+    def review(self, damage: float) -> None:
+        """Warn where the line would more than double Miner's sum ``damage``."""
+        if self.hidden > damage:
+            warn(
+                f"Do not rely on this life: below its lowest test ({self.level:g}) the curve runs "
+                f"almost flat, and no test supports that. With a slope of {self.slope:.0f} from "
+                f"there, Miner's sum of one pass would be {damage + self.hidden:.2g}, not "
+                f"{damage:.2g}. Add tests at lower levels, or fit a basquin curve."
+            )
+
+
 class RatioCheck:
     """Whether cycles have the stress ratio at which alone a peak stress says what they do."""
 
@@ -142,8 +191,12 @@ class RatioCheck:
         known = ~np.isnan(part.mean) & (part.amplitude != 0)
         weights = np.array([part.count, part.shares])[:, known]
         peak, valley = part.peak[known], 2 * part.mean[known] - part.peak[known]
-        if self._ratio is None and weights[1].any():
-            self._ratio = float(valley[weights[1].argmax()] / peak[weights[1].argmax()])
+        if self._ratio is None and (acting := weights[1] > 0).any():
+            # Not that of the worst cycle: it spans all levels of a programme, and has none's ratio.
+            ratios = valley[acting] / peak[acting]
+            order = np.argsort(ratios)
+            reached = np.cumsum(weights[1, acting][order])
+            self._ratio = float(ratios[order[np.searchsorted(reached, reached[-1] / 2)]])
         self._all += weights.sum(axis=1)
         if self._ratio is None:
             self._far += weights.sum(axis=1)
@@ -154,7 +207,7 @@ class RatioCheck:
     def review(self) -> None:
         """Refuse a load with many cycles far from the ratio, and warn of a few."""
         cycles, damage = self._far / np.where(self._all > 0, self._all, 1)
-        whose = "the curve's" if self._recorded else "that of the most damaging cycle,"
+        whose = "the curve's" if self._recorded else "the load's median"
         ratio = "any in tension" if self._ratio is None else f"{whose} R = {figure(self._ratio, 2)}"
         finding = (
             f"{percent(cycles)} of the cycles, with {percent(damage)} of the damage, have a stress "
@@ -162,8 +215,9 @@ class RatioCheck:
         )
         if max(cycles, damage) > _OFF_RATIO_ALLOWED:
             raise InputError(
-                f"{finding}, and a peak stress speaks for one ratio only. Use a curve of "
-                "amplitudes with --mean-stress, or drop small cycles with --gate."
+                f"{finding}, and a peak stress speaks for one ratio only. Drop small cycles "
+                "with --gate, or use a curve of amplitudes with --mean-stress, under any rule but "
+                "kim-zhang."
             )
         if cycles:
             warn(f"{finding}. They are counted by their peak alone.")

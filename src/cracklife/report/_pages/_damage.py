@@ -24,7 +24,7 @@ def _assessment(result: Assessment) -> Page:
     }
     table = pd.DataFrame(figures.items(), columns=["figure", "value"]).dropna()
     sources = plotted(result, "Cycles and damage by level.", "levels")
-    curve = plotted(result.curve, "The curve that gives each cycle its life.", "curve")
+    curve = plotted(result.curve, "The life curve, at constant amplitude.", "curve")
     sections = [
         Section("Cumulative damage", plots=plots, table=table),
         Section(
