@@ -91,6 +91,19 @@ def test_a_faint_crack_is_found_across_grinding_marks():
     assert mask[:40].mean() < 0.03  # of 400 random marks, the deepest may pass for a crack
 
 
+@pytest.mark.xfail(strict=True, reason="a known limit: the deepest marks are taken for cracks")
+def test_grinding_marks_add_little_to_a_faint_crack():
+    marks = 160 + 10 * np.random.default_rng(2).standard_normal(SHAPE[1])
+    truth = crack(4)
+    assert overlap(measure(photograph(truth, 0.25, light=marks)).mask, truth) > 0.7
+
+
+def test_dense_cracks_get_a_warning():
+    stripes = np.broadcast_to(np.arange(SHAPE[1]) % 20 < 9, SHAPE)
+    assert "may read low" in measure(photograph(stripes)).warnings[0]
+    assert not measure(photograph(crack(4))).warnings
+
+
 @pytest.mark.parametrize(
     "camera",
     [

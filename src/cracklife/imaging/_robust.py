@@ -21,6 +21,7 @@ _SIZES = ("resolution", "min_length", "max_width")
 _MIN_LENGTH = 15  # working pixels
 _MAX_WIDTH = 64  # working pixels, or
 _WIDTHS_IN_A_SIDE = 12  # this part of the shorter side, if that is more
+_DENSE = 0.4  # S tracks the true share of drawn cracks up to about a half
 _BLACK = 0.35  # share of the mean brightness added before the logarithm, which tames shadows
 _LIGHT_SIGMA = 0.7  # smoothing before the logarithm, which would magnify single dark pixels
 _EDGE_SIGMA = 0.6  # further smoothing of the picture in which edges are placed
@@ -92,7 +93,13 @@ class RobustRecipe(Recipe):
 
     def _apply(self, gray: Pixels, pixel_size_um: float | None) -> tuple[Mask, float]:
         mask = stretch_mask(self._run(gray, pixel_size_um)[0], gray.shape)
-        return mask, float(np.count_nonzero(mask) / mask.size)
+        area = float(np.count_nonzero(mask) / mask.size)
+        if area > _DENSE:
+            warn(
+                "Cracks cover so much of the view that the robust recipe may miss some, and S "
+                "may read low. Check the overlay and the polarity."
+            )
+        return mask, area
 
     def _steps(self, gray: Pixels, pixel_size_um: float | None) -> dict[str, NDArray[Any]]:
         steps = self._run(gray, pixel_size_um)[1]
