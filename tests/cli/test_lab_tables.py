@@ -12,7 +12,9 @@ from cracklife.io._table import Role
 
 
 def mts_force(path):
-    rows = [line.split("\t") for line in path.read_text().splitlines() if line[:1].isdigit()]
+    rows = [
+        line.split("\t") for line in path.read_text("latin-1").splitlines() if line[:1].isdigit()
+    ]
     return [float(row[2].replace(",", ".")) for row in rows]
 
 

@@ -72,3 +72,11 @@ def test_nothing_to_measure_is_refused(tmp_path):
     for paths in (tmp_path, tmp_path / "gone", [], "", [3], 3):
         with pytest.raises(InputError):
             find_views(paths)
+
+
+def test_wildcards_are_expanded_where_no_shell_does_it(tmp_path):
+    make(tmp_path / "[a]", "s10/a.png", "s2/b.tif", "s2/b.txt", "s2/c.png", "other/a.png")
+    assert [name for name, _ in found(tmp_path / "[a]/s*")] == ["s2", "s2", "s10"]
+    assert found(tmp_path / "[a]/s2/b.*") == [("s2", "b.tif")]
+    with pytest.raises(InputError, match="No file or folder"):
+        find_views(tmp_path / "*.bmp")

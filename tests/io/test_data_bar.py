@@ -116,3 +116,12 @@ def test_no_real_plain_picture_loses_a_row(data):
         image = cl.read_image(path)
         assert (image.bar_rows, image.warnings) == (0, ()), path
         assert cl.read_image(image.pixels[::-1]).bar_rows == 0, path
+
+
+def test_a_bare_strip_is_a_bar_only_in_a_makers_file(tmp_path):
+    whole = np.vstack([surface(shape=(480, 640)), np.zeros((40, 640), np.uint8)])
+    path = save(tmp_path / "a.tif", whole)
+    assert cl.read_image(path).bar_rows == 0
+    path.with_suffix(".txt").write_text("[SemImageFile]\nDataSize=640x520\nPixelSize=100\n")
+    image = cl.read_image(path)
+    assert image.bar_rows == 40 and "flat strip" in image.warnings[0]

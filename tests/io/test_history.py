@@ -57,6 +57,13 @@ SAME = {
     "dotted dates": (stamped(*(f"0{d}.02.2024 10:00" for d in "1234")), 4 * 86400),
     "date and clock": (stamped(*(f"31.1.24 9:00:0{s}" for s in "0123"), header="", between=" "), 4),
     "results above": ("Specimen,Width,Depth\n,mm,mm\n1,13,5\n\n" + TIMED, 2),
+    "quoted, under a numbered title": (
+        'Results Table 1\n,Max load\n,(kN)\n"1","12.3"\n\nTime,Force\n(s),(kN)\n'
+        '"0","1.5"\n"0.5","-2.25"\n"1","3"\n"1.5","-0.5"\n', 2),
+    "tabs, under a numbered title": (
+        "Test 12\n" + stamped(0, 0.5, 1, 1.5, header="Run time\tAxial force\n", between="\t"), 2),
+    "S beside time": (TIMED.replace("load", "S"), 2),
+    "sample time": (TIMED.replace("time", "Sample time"), 2),
     "blocks": ("Points:,2\n" + TIMED.replace("1,3", "\nPoints:,2\ntime,load\n1,3"), 2),
 }  # fmt: skip
 

@@ -72,6 +72,7 @@ LOSSLESS = {
     "16-bit imagej": (tiff(DEEP, imagej=True), DEEP),
     "16 in int32": (tiff(DEEP.astype(np.int32)), DEEP),
     "16 in uint32": (tiff(DEEP.astype(np.uint32)), DEEP),
+    "16 in float": (tiff(DEEP.astype(np.float32)), DEEP),
     "float from 0 to 1": (tiff((DEEP / 65535).astype(np.float32)), DEEP),
     "1-bit tiff": (tiff(GRAY > 150, photometric="minisblack"), (GRAY > 150) * np.uint8(255)),
     "1-bit png": (pillow(GRAY > 150, "png"), (GRAY > 150) * np.uint8(255)),
@@ -141,6 +142,12 @@ def test_bit_depth_option():
     assert "does not apply" in cl.read_image(GRAY, bit_depth=12).warnings[0]
     with pytest.raises(InputError, match="12 bits do not hold"):
         cl.read_image(DEEP, bit_depth=12)
+
+
+def test_counts_saved_as_floats_keep_their_levels():
+    image = cl.read_image(GRAY.astype(np.float32))
+    np.testing.assert_array_equal(image.pixels, GRAY)
+    assert image.bit_depth == 8 and "8-bit" in image.warnings[0]
 
 
 @pytest.mark.parametrize("kind", [np.float32, np.int16, np.int32])

@@ -87,3 +87,22 @@ def test_only_other_scripts_get_a_byte_order_mark(old):
     assert old.read_bytes() == b"name\na\n"
     write_csv(old, pd.DataFrame({"name": ["试样"]}))
     assert old.read_bytes() == "name\n试样\n".encode("utf-8-sig")
+
+
+@pytest.mark.parametrize("refusals", [2, 99])
+def test_a_file_that_another_program_holds(old, monkeypatch, refusals):
+    replace, left = Path.replace, iter(range(refusals))
+
+    def replace_as_windows_does(draft, target):
+        if next(left, None) is not None:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return replace(draft, target)
+
+    monkeypatch.setattr(Path, "replace", replace_as_windows_does)
+    if refusals == 2:
+        write_text(old, "new")
+        assert old.read_text() == "new"
+    else:
+        with pytest.raises(FileError, match="no other program has the file open"):
+            write_text(old, "new")
+        assert untouched(old)

@@ -71,6 +71,11 @@ SAME = {
     "cycles and reversals": "stress,Nf,2Nf\n380.5,34200,68400\n340,120000,240000\n300,25e5,5e6\n",
     "factor": "σa / MPa,N (×10⁶)\n380.5,0.0342\n340,0.12\n300,2.5\n",
     "sparse remarks": "stress cycles note\n380.5 34200\n340 120000 grip\n300 2500000\n",
+    "quoted, under a numbered title": 'Series 4\n"stress","cycles"\n"380.5","34200"\n'
+    '"340","120000"\n"300","2500000"\n',
+    "tabs, under a numbered title": "Series 4\nid\tstress\tcycles\nA\t380.5\t34200\n"
+    "\t340\t120000\nC\t300\t2500000\n",
+    "wordy names": PLAIN.replace("stress,cycles", "Bending stress,Cycles until failure"),
     "labels with spaces": "id,stress,cycles\nA 1,380.5,34200\nA 2,340,120000\n3,300,2500000\n",
 }
 

@@ -1,5 +1,6 @@
 """Finding the views under some paths, and naming them and their specimens."""
 
+import glob
 import os
 import re
 from collections import Counter
@@ -43,7 +44,7 @@ def find_views(paths: Paths) -> list[ViewFile]:
     depths: dict[Path, int] = {}  # how many parts of its path name the specimen
     spelled: dict[Path, Path] = {}  # the first path by which each real folder was reached
     bases = []
-    for item in given:
+    for item in (match for pattern in given for match in _matches(pattern)):
         root = _existing(item)
         bases.append(root if root.is_dir() else root.parent)
         found = _walk(root, set()) if root.is_dir() else [(root.parent, [root.name])]
@@ -68,9 +69,23 @@ def is_mask(name: str) -> bool:
     return _MASK.search(name) is not None
 
 
-def _existing(item: PathLike) -> Path:
+def _matches(item: PathLike) -> list[PathLike]:
+    """A path, or the images and folders that its * and ? match. Windows' shells pass those on."""
     if not isinstance(item, str | os.PathLike):
         raise InputError(f"Give paths of images or folders, not a {type(item).__name__}.")
+    text = os.fspath(item)
+    if not re.search(r"[*?]", text) or os.path.lexists(text):
+        return [item]
+    found = glob.glob(text.replace("[", "[[]"))  # noqa: PTH207 - the pattern may be absolute
+    wanted = [
+        name
+        for name in found
+        if Path(name).is_dir() or (Path(name).suffix[1:].lower() in _SUFFIXES and not is_mask(name))
+    ]
+    return [*sorted(wanted, key=_natural)] or [item]
+
+
+def _existing(item: PathLike) -> Path:
     if not os.fspath(item) or not Path(item).exists():
         raise FileError(f"No file or folder {item}. Check the path.")
     return Path(os.path.abspath(item))  # noqa: PTH100 - a link keeps the name that it was given

@@ -4,8 +4,11 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
-from typing import Literal, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple, cast
+
+import numpy as np
+from numpy.typing import NDArray
 
 from cracklife.io._units import is_unit
 
@@ -95,6 +98,26 @@ def _value(sign: str, digits: str, exponent: str, mark: str) -> float | None:
 def is_plain(cell: Cell) -> bool:
     """Whether `float` reads the cell as a decimal point would: the usual case, found quickly."""
     return not isinstance(cell, str) or _PLAIN.fullmatch(cell) is not None
+
+
+def plain_values(cells: Sequence[Cell], mark: str | None) -> NDArray[np.float64] | None:
+    """All cells at once, if each is a bare finite number under this decimal mark."""
+    types = set(map(type, cells))
+    if types == {str}:
+        text = "\n".join(cast("Sequence[str]", cells))
+        own = {"point": b".", "comma": b","}.get(mark or "", b"")
+        if not text.isascii() or text.encode().translate(None, b"\n-+0123456789eE" + own):
+            return None
+        if text.count("\n") >= len(cells) or ("," in text and re.search(r",(?!\d)", text)):
+            return None
+        cells = text.replace(",", ".").split("\n") if "," in text else cells
+    elif types != {float} and not (mark == "point" and all(map(is_plain, cells))):
+        return None
+    try:
+        values = np.fromiter(map(float, cells), float, len(cells))
+    except ValueError:
+        return None
+    return values if np.isfinite(values).all() else None
 
 
 def kind(cell: Cell) -> Kind:

@@ -22,7 +22,7 @@ _SAMPLES = 256  # columns that suffice to tell whether a row is flat
 def find_bar(samples: NDArray[Any], *, expected: bool) -> int:
     """The rows from the top of the data bar to the bottom of the picture; 0 if it has none.
 
-    Where the file's maker is ``expected`` to draw a bar, any marks will do for lettering.
+    Where the file's maker is ``expected`` to draw a bar, it needs no lettering.
     """
     height, width = samples.shape[:2]
     if min(height, width) < 48:
@@ -83,7 +83,7 @@ def _bar_on(gray: NDArray[np.uint8], background: int, under: int, expected: bool
     ink = distance > max(_INK, contrast / 2)
     marks = _marks(ink[start:end], start)
     if not len(marks):
-        return 0
+        return _bare_strip(shares[0]) if expected else 0
     top, step = _upper_edge(shares, ink, start, marks)
     inside = marks[marks[:, 1] >= top]
     above = marks[(marks[:, 1] < top) & (marks[:, 1] + 2 * marks[:, 3] >= top)]
@@ -102,6 +102,15 @@ def _bar_on(gray: NDArray[np.uint8], background: int, under: int, expected: bool
             "which was kept. If that is a data bar, cut it off with --bar-rows."
         )
     return 0
+
+
+def _bare_strip(share: NDArray[np.float64]) -> int:
+    """The rows at the bottom that have one level throughout, if they start at a straight edge."""
+    rows = int(np.argmax(share[::-1] < 1))
+    if rows < 8 or share[-rows - 1] > 0.2:
+        return 0
+    warn("It ends in a flat strip, which was taken for a data bar. --bar-rows 0 keeps it.")
+    return rows
 
 
 def _band(share: NDArray[np.float64], line: int) -> tuple[int, int]:

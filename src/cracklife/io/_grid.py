@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, zip_longest
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from cracklife._warn import warn
 from cracklife.errors import FileError
 from cracklife.io import _text
 from cracklife.io._body import Body
-from cracklife.io._cells import Cell, kind, shown_marks
+from cracklife.io._cells import Cell, kind, plain_values, shown_marks
 from cracklife.io._files import file_format, reading
 from cracklife.io._headers import split_unit
-from cracklife.io._layout import SAMPLE_ROWS, find_layout
+from cracklife.io._layout import SAMPLE_ROWS, Layout, find_layout
 from cracklife.io._npy import open_npy
 from cracklife.io._rows import Row, is_commented, place
 from cracklife.io._workbook import as_cell, sheet_rows
@@ -64,19 +67,43 @@ def file_grid(
         if form == "npy":
             npy = open_npy(path)
             arrays = [npy.read(column, 0, npy.length) for column in range(len(npy.names))]
-            cells = [array.tolist() for array in arrays]
+            cells = [_array_cells(array) for array in arrays]
             return _plain_grid(label, npy.names, cells, range(1, npy.length + 1), None)
         if form == "workbook":
-            return _laid_out(sheet_rows(path, sheet), label, None, decimal)
+            rows = sheet_rows(path, sheet)
+            return _laid_out(rows, find_layout(rows, label, None), decimal)
         blocks = _text.blocks(path, _text.find_codec(path, encoding))
         lines = list(chain.from_iterable(blocks)) or [""]
+    return _text_grid(lines, label, decimal)
+
+
+def _text_grid(lines: list[str], label: str, decimal: str | None) -> Grid:
+    """The first rows are read one by one, and the rest at once if they are all plain data."""
     delimiter = _text.find_delimiter(lines, label, decimal, one_column=False)
-    return _laid_out(list(_text.rows(lines, delimiter)), label, delimiter, decimal)
+    rows = _text.rows(lines, delimiter)
+    head = list(islice(rows, SAMPLE_ROWS))
+    layout = find_layout(head, label, delimiter)
+    # The last of the first rows is checked with the rest, so that no note is taken for a footer.
+    last = head[-1].number
+    if len(head) == SAMPLE_ROWS and layout.numeric and last >= layout.start:
+        numbers = [number for number, line in enumerate(lines[last - 1 :], last) if line]
+        rest = _text.plain_columns([*filter(None, lines[last - 1 :])], delimiter, len(layout.names))
+        if rest and any(plain_values(rest[0], mark) is not None for mark in ("point", "comma")):
+            grid = _laid_out(head, layout, decimal, open_ended="" in rest[-1])
+            spare: list[list[str]] = [[""] * len(numbers)] * (len(grid.columns) - len(rest))
+            columns: list[Sequence[Cell]] = [
+                [*upper[:-1], *lower]
+                for upper, lower in zip(grid.columns, rest + spare, strict=True)
+            ]
+            return replace(grid, columns=columns, rows=[*grid.rows[:-1], *numbers])
+    return _laid_out([*head, *rows], layout, decimal)
 
 
-def _laid_out(rows: list[Row], label: str, delimiter: str | None, decimal: str | None) -> Grid:
-    layout = find_layout(rows, label, delimiter)
-    body = Body(layout)
+def _laid_out(
+    rows: list[Row], layout: Layout, decimal: str | None, *, open_ended: bool = False
+) -> Grid:
+    """The grid of these rows. ``open_ended`` says that a later row ends in an empty cell."""
+    label, body = layout.label, Body(layout)
     data = [*body.data(rows), *body.finish()]
     if not data:
         raise FileError(f"{label} has a header but no data. Check that it was saved whole.")
@@ -89,7 +116,7 @@ def _laid_out(rows: list[Row], label: str, delimiter: str | None, decimal: str |
         )
     width = len(layout.names)
     # Where rows may end in an empty cell, one cell too many shows only as a trailing comma.
-    strict = any(len(row.cells) == width and row.cells[-1] == "" for row in data)
+    strict = open_ended or any(len(row.cells) == width and row.cells[-1] == "" for row in data)
     for row in data:
         # The last row of a blocks file may lack its last cell.
         if len(row.cells) != width and not (row is data[-1] and len(row.cells) == width - 1):
@@ -101,7 +128,7 @@ def _laid_out(rows: list[Row], label: str, delimiter: str | None, decimal: str |
     spare = len(columns) - width
     names, units = layout.names + [""] * spare, layout.units + [None] * spare
     numbers = [row.number for row in data]
-    return Grid(label, names, units, columns, numbers, layout.named, decimal, delimiter)
+    return Grid(label, names, units, columns, numbers, layout.named, decimal, layout.delimiter)
 
 
 def frame_grid(frame: pd.DataFrame, decimal: str | None) -> Grid:
@@ -112,7 +139,10 @@ def frame_grid(frame: pd.DataFrame, decimal: str | None) -> Grid:
     if frame.empty:
         raise FileError("The table has no data. Give it at least one row.")
     columns = [
-        column.astype(object).where(column.notna(), None).tolist() for _, column in frame.items()
+        _array_cells(column.to_numpy())
+        if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf"
+        else [*map(as_cell, column.astype(object).where(column.notna(), None).tolist())]
+        for _, column in frame.items()
     ]
     return _plain_grid("The table", frame_names(frame), columns, rows, decimal)
 
@@ -128,9 +158,21 @@ def frame_names(frame: pd.DataFrame) -> list[str]:
     ]
 
 
+def _array_cells(values: NDArray[Any]) -> list[Cell]:
+    if values.dtype.kind in "iuf":
+        with np.errstate(all="ignore"):
+            floats = values.astype(float)
+        if (np.abs(floats) < 2**53).all():  # no NaN, and no integer that a float would round
+            return list(floats.tolist())
+    return [*map(as_cell, values.tolist())]
+
+
 def _plain_grid(
-    label: str, names: list[str], values: list[Any], rows: Sequence[object], decimal: str | None
+    label: str,
+    names: list[str],
+    columns: Sequence[Sequence[Cell]],
+    rows: Sequence[object],
+    decimal: str | None,
 ) -> Grid:
-    columns: list[Sequence[Cell]] = [[*map(as_cell, column)] for column in values]
     units = [split_unit(name)[1] for name in names]
-    return Grid(label, names, units, columns, rows, any(names), decimal)
+    return Grid(label, names, units, [*columns], rows, any(names), decimal)

@@ -40,7 +40,7 @@ class Image(Result):
     bar_rows
         The rows that were cut off the bottom.
     bit_depth
-        The bits that the stored values were taken to fill; None for floats and the like.
+        The bits that the stored values were taken to fill; None for fractions and the like.
     page, pages
         Which page this is, from 1, and how many the file has.
     """

@@ -135,7 +135,8 @@ class _Sample:
             if index < (names or 0) and filled_width(self.rows[index].cells) == self.width
         ]
         # Rows like the data above the supposed header: then that is a bad row amid the data.
-        if names is None or (alike and (self.numeric[0] == 0 or len(self.numeric) > 1)):
+        amid = alike and (self.numeric[0] == 0 or len(self.numeric) > 1)
+        if names is None or (amid and not self._are_results(alike)):
             names = -1
         first = next((index for index in fitting if index > names), first)
         names, units = self._header(first)
@@ -150,6 +151,16 @@ class _Sample:
         while start < first and self._is_trimming(start, after_units=units is not None):
             start += 1
         return start, names, units
+
+    def _are_results(self, indices: list[int]) -> bool:
+        """Whether these rows are a summary like Instron's: specimens 1, 2, ... in a bare column."""
+        above = self.rows[: indices[0]]
+        numbers = [as_text(self.rows[index].cells[0]) for index in indices]
+        return (
+            numbers == [str(number + 1) for number in range(len(indices))]
+            and any(as_text(row.cells[0]).startswith("Results Table") for row in above)
+            and as_text(above[-1].cells[0]) == ""
+        )
 
     def _doubt(self, index: int, label: str, fate: str) -> None:
         """Warn if a row that is not read as data may be a damaged first row."""

@@ -34,14 +34,13 @@ def find_depth(
 ) -> tuple[int | None, bool]:
     """The bits that the samples fill, and whether those had to be inferred from their values.
 
-    Samples that are no counts of a camera (floats, negative or huge integers) have no depth.
+    Samples that are no counts of a camera (fractions, negative or huge numbers) have no depth.
     """
     if samples.dtype in (np.bool_, np.uint8):
         if given not in (None, 8):
             warn(f"It is stored in 8 bits or fewer, so --bit-depth {given} does not apply to it.")
         return 1 if samples.dtype == np.bool_ else stated or 8, False
-    counts = samples.dtype.kind == "u" or (samples.dtype.kind == "i" and samples.min() >= 0)
-    if given or not counts:
+    if given or not _are_counts(samples):
         return given, False
     needed = int(samples.max()).bit_length()
     if stated and needed <= stated:
@@ -57,6 +56,14 @@ def find_depth(
             "If the camera fills another number of bits, give --bit-depth."
         )
     return bits, True
+
+
+def _are_counts(samples: NDArray[Any]) -> bool:
+    """Whether all are whole and none negative, also if saved as floats, as ImageJ's 32-bit is."""
+    if samples.dtype.kind != "f":
+        return samples.dtype.kind == "u" or bool(samples.min() >= 0)
+    ranged = samples.min() >= 0 and 1 < samples.max() < np.inf
+    return bool(ranged and (samples == np.rint(samples)).all())
 
 
 def full_range(samples: NDArray[Any], bits: int | None) -> NDArray[Any]:

@@ -15,9 +15,9 @@ from cracklife.io._cells import (
     Cell,
     Number,
     as_text,
-    is_plain,
     kind,
     normal,
+    plain_values,
     read_number,
     shown_marks,
     why_unread,
@@ -48,10 +48,8 @@ def read_column(grid: Grid, index: int, role: Role) -> Column:
     counts = role.kind == "cycles" and not _is_log(header) and not _cycles_power(header)
     mark = _decimal_mark(grid, cells, counts)
     marked = np.zeros(len(cells), dtype=bool)
-    if mark == "point" and all(map(is_plain, cells)):
-        values = np.array(cells, dtype=float)
-        if np.isfinite(values).all():
-            return _converted(Column(values, unit, marked), header, role, grid.label)
+    if (values := plain_values(cells, mark)) is not None:
+        return _converted(Column(values, unit, marked), header, role, grid.label)
     numbers = [read_number(cell) for cell in cells]
     values = np.full(len(cells), np.nan)
     for row, (cell, number) in enumerate(zip(cells, numbers, strict=True)):
@@ -69,9 +67,10 @@ def _with_units(grid: Grid, index: int) -> Sequence[Cell]:
     cells = grid.columns[index]
     if index + 1 == len(grid.names) or key(grid.names[index + 1]) not in ("", "unit", "units"):
         return cells
-    units = [as_text(cell) for cell in grid.columns[index + 1]]
-    if not all(map(is_unit, set(units) - {""})):
+    beside = grid.columns[index + 1]
+    if not all(cell == "" or is_unit(as_text(cell)) for cell in beside):
         return cells
+    units = [as_text(cell) for cell in beside]
     return [
         cell if cell == "" else f"{cell} {u}".strip() for cell, u in zip(cells, units, strict=True)
     ]
@@ -81,10 +80,11 @@ def _decimal_mark(grid: Grid, cells: Sequence[Cell], counts: bool) -> str | None
     """The mark that the user, the column or the file shows. ``None`` leaves "16,476" unread."""
     if grid.decimal:
         return grid.decimal
-    has_commas = any(isinstance(cell, str) and "," in cell for cell in cells)
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    has_commas = "," in "".join(texts)
     if grid.delimiter == "," and not has_commas and not counts:
         return "point"
-    if own := shown_marks(cells[:2000]) or shown_marks(cells):
+    if own := shown_marks(cells[:2000]) or shown_marks(texts):
         return own[0]
     if len(grid.marks) == 1:
         return grid.marks[0]

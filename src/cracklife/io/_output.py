@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import secrets
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -21,6 +22,7 @@ PathLike = str | os.PathLike[str]
 # What a spreadsheet would run, also behind apostrophes, so that taking one off restores the text.
 _FORMULA = re.compile(r"'* *[-=+@\t\r\n]")
 _FORMULA_OR_COMMENT = re.compile(r"'* *[-=+@\t\r\n#]")
+_PAUSES = (0.01, 0.04, 0.15, 0.4)  # seconds
 
 
 def refuse_overwrite(output: PathLike, inputs: Iterable[PathLike | None]) -> None:
@@ -53,7 +55,7 @@ def atomic(path: PathLike) -> Iterator[BinaryIO]:
         target.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("wb") as file:
             yield file
-        draft.replace(target)
+        _replace(draft, target)
     except OSError as error:
         raise FileError(
             f"Cannot write {target}: {error.strerror or error}. Check that the disk has room, "
@@ -62,6 +64,18 @@ def atomic(path: PathLike) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """On Windows, a virus scanner or an indexer holds a new file for a moment."""
+    for pause in _PAUSES:
+        try:
+            draft.replace(target)
+        except PermissionError:
+            time.sleep(pause)
+        else:
+            return
+    draft.replace(target)
 
 
 def write_text(path: PathLike, text: str) -> None:

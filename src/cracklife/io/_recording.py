@@ -22,7 +22,10 @@ from cracklife.io._units import is_unit, seconds_in
 _TIME = Role(
     "time",
     listed("t, timestamp, datetime, date, zeit, temps, tiempo, tempo, elapsed, runtime, epoch"),
-    qualifiers=listed("total, test, running, run, relative, rel, absolute, abs, stamp, utc, unix"),
+    qualifiers=listed(
+        "total, test, running, run, relative, rel, absolute, abs, stamp, utc, unix, sample,"
+        "sampling, measurement, simulation, sim, from start, since start, 1, default sample rate"
+    ),
 )
 _COUNTER = Role(
     "index",
@@ -224,7 +227,9 @@ def choose(recording: Recording, column: str | int | None) -> Choice:
         return Choice(chosen, next((i for i in times if i not in chosen), None))
     signals = [i for i in heads if i not in times + counters]
     # A short name such as x, N or s is the signal itself if nothing else can be.
-    signals = signals or [i for i in counters if i > first and len(recording.names[i]) == 1]
+    doubtful = [*counters, *(i for i in clocks if not _rises(heads[i]))]
+    signals = signals or [i for i in doubtful if i > first and len(recording.names[i]) == 1]
+    times = [i for i in times if i not in signals]
     if len(recording.names) == 1 == len(heads) and (counters or not _rises(heads[0])):
         signals, times = [0], []
     if not signals:

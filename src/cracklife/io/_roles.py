@@ -19,15 +19,18 @@ _COUNTS = listed(
 _LIVES = listed(
     "nf, lives, lifetime, fatigue life, cycles to failure, cycles at failure, failure cycles,"
     "cycles to fracture, cycles to rupture, n to failure, kilocycles to failure, n failure,"
-    "n fail, endurance, lebensdauer, bruchlastspielzahl, bruchschwingspielzahl"
+    "n fail, endurance, lebensdauer, bruchlastspielzahl, bruchschwingspielzahl,"
+    "cycles until failure, cycles before failure, cycles failure, zyklen bis bruch"
 )
 _REVERSALS = listed("2nf, reversals to failure")
 _COUNTING = listed(
-    "number, no, num, nr, total, fatigue, log, log10, lg, thousand, thousands, million, millions"
+    "number, no, num, nr, total, fatigue, log, log10, lg, thousand, thousands, million, millions,"
+    "test, tested, observed, actual"
 )
 _MEASURES = listed(
     "amplitude, amp, ampl, a, range, delta, max, maximum, peak, alternating, alt, level, nominal,"
-    "axial, total, cyclic, engineering, true, stabilized, stabilised, half life, log, log10, lg"
+    "axial, total, cyclic, engineering, true, stabilized, stabilised, half life, log, log10, lg,"
+    "test, bending"
 )
 _STRESSES = listed(
     "sigma, sigma a, sigma max, sig, sig a, sa, smax, samp, delta s, ds, mpa, ksi, n/mm2, spannung,"
@@ -46,7 +49,7 @@ CYCLES = Role(
     "cycles",
     position=1,
     weak=("n", "life", *_LIVES, "reversals", "2n", *_REVERSALS, "count", "counts", "logn", "lgn"),
-    qualifiers=(*_COUNTING, "elapsed"),
+    qualifiers=(*_COUNTING, "elapsed", "completed"),
 )
 LIFE = Role(
     "life",

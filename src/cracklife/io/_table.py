@@ -35,7 +35,10 @@ class _Named(Role):
 class Table:
     """The cells of a file or a DataFrame, as `read_table` returns them.
 
-    Pass it to any function that takes a table. ``path`` is ``None`` for a DataFrame.
+    Pass it to any function that takes a table. Public are ``len(table)``, ``names`` and ``path``,
+    which is ``None`` for a DataFrame. The methods (``expect``, ``column``, ``find``, ``unit``,
+    ``numbers``, ``text``, ``runouts`` and ``require``) are internal: they serve cracklife's own
+    readers, and may change in any release.
     """
 
     _grid: Grid

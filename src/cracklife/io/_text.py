@@ -25,7 +25,10 @@ _MARKS = (
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "gb18030", "cp932", "cp949", "cp950"]
 _WORD = re.compile(r'"([^"]*)"|(#\s.*|[^ \t]+)')
 # A cell that shows that the line was cut at the wrong character.
-_MISCUT = re.compile(r"^[-+\d.eE]*\d[ \t;|]+[-+.]?\d[-+\d.eE \t;|]*$|^[-+\d.eE]*\d[,;|]$|\t")
+_MISCUT = re.compile(
+    r"^[-+\d.eE]*\d[ \t;|]+[-+.]?\d[-+\d.eE \t;|]*$|^[-+\d.eE]*\d[,;|]$|\t|^[,;|](\"|[-+.]?\d|$)"
+)
+_SPECIAL = set("\"'#") | set(map(chr, range(32))) - set("\t\n")
 _ESCAPED = re.compile(r"'+ *[-=+@#\t\r\n]")
 
 
@@ -140,6 +143,24 @@ def rows(lines: list[str], delimiter: str | None, first: int = 1) -> Iterator[Ro
             yield Row(first + index, cells, line)
 
 
+def plain_columns(lines: list[str], delimiter: str | None, width: int) -> list[list[str]] | None:
+    """The columns that `rows` would give, cut all at once.
+
+    ``None`` unless every line has ``width`` cells, and nothing that is quoted or a comment.
+    """
+    between = delimiter or "\n"
+    text = between.join(lines)
+    if not text.isascii() or any(sign in text for sign in _SPECIAL):
+        return None
+    if delimiter == " ":
+        widths, cells = set(map(len, map(str.split, lines))), text.split()
+    else:
+        widths, cells = {line.count(between) + 1 for line in lines}, text.split(between)
+        if any(space in text for space in {" ", "\t"} - {between}):
+            cells = [*map(str.strip, cells)]
+    return [cells[index::width] for index in range(width)] if widths == {width} else None
+
+
 def find_delimiter(
     lines: list[str], label: str, decimal: str | None, *, one_column: bool
 ) -> str | None:
@@ -151,10 +172,16 @@ def find_delimiter(
     if not any(re.search(r"\d", line) for line in content):
         content = filled
     sample = content if len(content) <= 200 else content[:100] + content[-100:]
-    scores = {
-        delimiter: sum(_reads_as_data(line[:2000], delimiter) for line in sample)
+    fits = {
+        delimiter: [_reads_as_data(line[:2000], delimiter) for line in sample]
         for delimiter in ("\t", ";", "|", ",", None, " ")
     }
+    # Between spaces, a title such as "Test 12" looks like data too.
+    for marked in (fits[delimiter] for delimiter in "\t;|,"):
+        if sum(marked) > 1 and 2 * sum(marked) >= sum(fits[" "]):
+            for index in range(marked.index(True)):
+                fits[" "][index] &= not re.search(r"[^\W\deE]", sample[index])
+    scores = {delimiter: sum(fit) for delimiter, fit in fits.items()}
     best = max(scores, key=scores.__getitem__)
     if not scores[best]:
         return max(",\t;|", key=lambda delimiter: sum(delimiter in line for line in sample))

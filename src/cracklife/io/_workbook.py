@@ -11,6 +11,7 @@ from cracklife.errors import CracklifeError, FileError
 from cracklife.io._cells import Cell, kind
 from cracklife.io._headers import key
 from cracklife.io._layout import SAMPLE_ROWS
+from cracklife.io._percent import column_number, show_percentages
 from cracklife.io._rows import Row
 
 _MAX_UNPACKED = 2**30
@@ -33,7 +34,7 @@ def sheet_rows(path: Path, sheet: str | int | None) -> list[Row]:
         ]
         if sheet is not None:
             names = [_named(path, book.sheet_names, str(sheet))]
-        sheets = {name: _rows(book.get_sheet_by_name(name)) for name in names}
+        sheets = {name: _rows(path, book.get_sheet_by_name(name)) for name in names}
     except (CracklifeError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # a panic in the reader's Rust is no Exception
@@ -61,8 +62,7 @@ def _check_size(path: Path) -> None:
         for name in filter(re.compile(r"xl/worksheets/[^/]+\.xml").fullmatch, archive.namelist()):
             with archive.open(name) as part:
                 span = re.search(rb'dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"', part.read(4096))
-            columns = sum((c - 64) * 26**i for i, c in enumerate(span[1][::-1])) if span else 0
-            if span and columns * int(span[2]) > _MAX_CELLS:
+            if span and column_number(span[1].decode()) * int(span[2]) > _MAX_CELLS:
                 raise FileError(
                     f"{path} has a sheet of over {_MAX_CELLS:,} cells. Export the table as CSV."
                 )
@@ -81,10 +81,13 @@ def _menu(names: list[str]) -> str:
     return ", ".join(map(repr, names))
 
 
-def _rows(sheet: Any) -> list[Row]:
-    first = sheet.start[0] + 1 if sheet.start else 1
-    rows = (Row(n, [*map(as_cell, row)]) for n, row in enumerate(sheet.to_python(), first))
-    return [row for row in rows if any(cell != "" for cell in row.cells)]
+def _rows(path: Path, sheet: Any) -> list[Row]:
+    top, left = sheet.start or (0, 0)
+    every = (Row(n, [*map(as_cell, row)]) for n, row in enumerate(sheet.to_python(), top + 1))
+    rows = [row for row in every if any(cell != "" for cell in row.cells)]
+    if zipfile.is_zipfile(path):
+        show_percentages(path, sheet.name, rows, left)
+    return rows
 
 
 def _numeric_rows(rows: list[Row]) -> int:
