@@ -128,3 +128,28 @@ def test_real_series_of_rising_damage(data):
     assert early.differences(conditions({i: [frame] for i, frame in enumerate(frames)})) == []
     for change, word in CHANGES:
         assert word in " ".join(early.differences(conditions({"late": frames[4:5]}, change)))
+
+
+@pytest.mark.parametrize("polarity", ["dark", "bright"])
+def test_cracks_over_two_fifths_of_the_view_do_not_pass_for_sharpening(polarity):
+    rng = np.random.default_rng(0)
+
+    def views(count):
+        found = []
+        for _ in range(3):
+            cracks, grain = np.zeros((384, 384), np.float32), rng.normal(size=(384, 384))
+            for x, y in rng.integers(-15, 384, (count, 2)).tolist():
+                cv2.line(cracks, (x, y), (x + 2, y + 30), 1, 3)
+            depth, surface = blur(cracks, 0.7), 180 + 40 * blur(grain, 1.2)
+            image = surface * (1 - depth) + 50 * depth + rng.normal(size=grain.shape)
+            found.append(image if polarity == "dark" else 255 - image)
+        return {"a": found}
+
+    recipe, dense = PaperRecipe(polarity=polarity), views(520)
+    early = conditions(views(20), recipe=recipe)
+    assert 0.38 < np.mean(np.abs(np.array(dense["a"]) - 255 * (polarity == "bright")) < 115) < 0.45
+    told = " ".join(early.differences(conditions(dense, recipe=recipe)))
+    assert "sharpness" not in told and "texture" not in told
+    assert "sharpening" in " ".join(
+        early.differences(conditions(dense, CHANGES[0][0], recipe=recipe))
+    )

@@ -40,7 +40,7 @@ def surface_measures(gray: Pixels, *, bright_cracks: bool = False) -> dict[str, 
     detail = size = contrast = aspect = math.nan
     if min(gray.shape) >= 4 * _BLOCK:
         patches = _patches(gray)
-        plain = _plain_surface(patches)
+        plain = _plain_surface(-patches if bright_cracks else patches)
         detail = _fine_detail(patches, plain, white)
         levels, usable = _lines(patches), _lines(plain)
         size, contrast = _texture(levels, usable)
@@ -72,12 +72,15 @@ def _mosaic(patches: NDArray[Any]) -> NDArray[Any]:
 
 
 def _plain_surface(patches: Singles) -> NDArray[np.bool_]:
-    """False on and beside whatever stands out from its patch: cracks, pits and glints."""
+    """False on and beside whatever stands out from its patch: dark cracks, pits and glints."""
     ranked = np.sort(patches[:, ::4, ::4].reshape(len(patches), -1))
-    low, middle, high = ranked[:, [int(ranked.shape[1] * share) for share in (0.16, 0.5, 0.84)]].T
+    ranks = [int(ranked.shape[1] * share) for share in (0.16, 0.5, 0.75, 0.84, 0.95)]
+    low, middle, upper, high, top = ranked[:, ranks].T
     # Cracks widen one side of the histogram, so the other side tells the surface's own spread.
     reach = 4 * np.median(np.minimum(middle - low, high - middle)) + 1
     usual = np.abs(patches - middle[:, None, None]) <= reach
+    # Dense cracks drag the median along, and then only the brightest quarter is still surface.
+    usual &= patches >= (top - 7 * (np.median(top - upper) + 0.5))[:, None, None]
     plain = cv2.erode(_mosaic(usual).view(np.uint8), np.ones((5, 5), np.uint8))
     return plain.view(bool).reshape(patches.shape)
 
