@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import curve_fit
 
 import cracklife as cl
-from cracklife.errors import FileError, FitError
+from cracklife.errors import FileError, FitError, InputError
 
 SAVED = Path(__file__).parents[1] / "saved"
 
@@ -69,7 +69,7 @@ def test_shipped_calibration_has_not_drifted(table):
     [
         ([0, 0.5, 0.5, 0], [0.1, 0.13, 0.14, 0.1], "three levels"),
         ([0, 0.5, 0.5001], [0.1, 0.13, 0.14], "three levels"),
-        ([0, 0.3, 0.5, 0.7], [0.2, 0.18, 0.15, 0.1], "does not rise"),
+        ([0, 0.3, 0.5, 0.7], [0.2, 0.18, 0.15, 0.1], "does not rise.*0.2 at 0, and 0.1 at 0.7"),
         ([0, 0.3, 0.5, 0.7], [0.1, 0.1, 0.1, 0.1], "does not rise"),
         ([0, 0.2, 0.4, 0.6, 0.8], [0.1, 0.12, 0.09, 0.11, 0.105], "does not rise"),
         ([0, 0.3, 0.5, 0.7], [0.1, 0.1, 0.1, 0.2], "one step"),
@@ -187,3 +187,16 @@ def test_a_damaged_calibration_is_refused(change, tmp_path):
     (tmp_path / "c.json").write_text(json.dumps(content | change))
     with pytest.raises(FileError, match=r"c\.json (is damaged|has version 2)"):
         cl.load_calibration(tmp_path / "c.json")
+
+
+@pytest.mark.parametrize("option", [{"pixel_size_um": 2}, {"group_by": "amplitude"}])
+def test_an_option_that_would_be_ignored_is_refused(table, option):
+    with pytest.raises(InputError, match="no effect"):
+        cl.calibrate(table, **option)
+
+
+def test_a_folder_under_two_cycle_counts_is_flagged(demo):
+    table = pd.read_csv(demo.folder / "campaign.csv")
+    table["folder"] = [str(demo.folder / folder) for folder in table["folder"]]
+    table.loc[2, "folder"] = table["folder"][1]
+    assert "synthetic_02 stands in rows with different cycles" in cl.calibrate(table).warnings[0]

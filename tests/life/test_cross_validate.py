@@ -41,3 +41,12 @@ def test_intervals_hold_on_simulated_campaigns():
         table = {"amplitude": amplitude, "cycles": 1000 * x, "life": 1000, "crack_area": area}
         held.append(cl.cross_validate(pd.DataFrame(table), "amplitude").coverage)
     assert 0.85 <= np.mean(held) <= 0.95
+
+
+def test_one_unbounded_error_does_not_hide_the_others(published):
+    table = pd.read_csv(published / "hrb335_crack_area.csv")
+    table.loc[5, "crack_area"] = 0.1  # below that of the untested specimen
+    check = cl.cross_validate(table, "amplitude")
+    others = check.to_frame()["error_factor"].sort_values()[:-1]
+    assert check.worst_error_factor == np.inf
+    assert "1 of 15" in check.summary() and f"{others.max():.3g} at worst" in check.summary()

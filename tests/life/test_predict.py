@@ -278,3 +278,43 @@ def test_changed_imaging_is_flagged_and_more_damage_is_not(demo, tmp_path):
         for path in folder.iterdir():
             cv2.imwrite(str(path), change(cv2.imread(str(path), cv2.IMREAD_GRAYSCALE)))
         assert said(cl.predict_life(demo.calibration, images=folder), word)
+
+
+@pytest.fixture(scope="module")
+def two_temperatures():
+    """Each temperature was tested at one amplitude only."""
+    x = np.array([0, 0.3, 0.5, 0.7, 0.9])
+    parts = [
+        {"Temp (C)": heat, "amplitude": level, "cycles": 100 * x, "crack_area": 0.1 + rise * x**2}
+        for heat, level, rise in ((20, 0.004, 0.1), (300, 0.006, 0.4))
+    ]
+    return pd.concat(map(pd.DataFrame, parts)).assign(life=100)
+
+
+@pytest.mark.parametrize("by", ["Temp (C)", "temp", "1"])
+def test_a_specimen_takes_its_own_group_and_not_that_of_its_amplitude(two_temperatures, by):
+    calibration = cl.calibrate(two_temperatures, by=by)
+    part = {"amplitude": 0.006, "cycles": 10, "crack_area": 0.125}
+    (cold,) = cl.predict_specimens(calibration, pd.DataFrame([part | {"Temp (C)": 20}])).predictions
+    assert cold.consumed.estimate == pytest.approx(0.5) and "Temp (C) 20" in cold.summary()
+    unnamed = cl.predict_life(calibration, **part)
+    assert unnamed.group is None and said(unnamed, "--group")
+
+
+def test_the_amplitude_picks_its_group_under_any_header(two_temperatures):
+    table = two_temperatures.rename(columns={"amplitude": "Strain amplitude"})
+    calibration = cl.calibrate(table, by="2")
+    found = cl.predict_life(calibration, crack_area=0.125, amplitude=0.006)
+    assert found.consumed.estimate == pytest.approx(0.25)
+
+
+def test_a_strain_is_refused_on_a_prior_curve_of_stress(hrb335):
+    with pytest.raises(InputError, match="is a stress in the curve's unit"):
+        cl.predict_life(hrb335, crack_area=0.129, cycles=2995, amplitude=0.005, prior_curve="petg")
+
+
+def test_a_long_table_gets_one_short_warning_for_each_cause(hrb335):
+    areas = [0.13, *np.linspace(0.19, 0.23, 20), *np.linspace(0.3, 0.4, 20)]
+    lives = cl.predict_specimens(hrb335, pd.DataFrame({"cycles": 9, "crack_area": areas}))
+    late, spent = lives.warnings
+    assert late.startswith("Specimen 2, 3,") and "and 12 more" in late and "exhausted" in spent

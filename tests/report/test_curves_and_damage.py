@@ -34,8 +34,8 @@ def test_the_cumulative_damage_passes_one_at_the_failure(rule, count):
 @pytest.mark.parametrize(
     ("curve", "options", "answer"),
     [
-        ("petg", {"blocks": [(30, 4e4), (45, None)], "rule": "kim-zhang"}, "fails-on-the-change"),
-        (STEEL, {"history": [1, 1]}, "no-damage"),
+        ("petg", {"blocks": [(30, 4e4), (45, None)], "rule": "kim-zhang"}, "fails on the change"),
+        (STEEL, {"history": [1, 1]}, "does no damage"),
         (PiecewiseCurve(900, -0.1, endurance_limit=150), {"blocks": [(99, None)]}, "unbounded"),
     ],
 )

@@ -77,8 +77,7 @@ class Calibration(CrackAreaLaw, Result):
             return np.full_like(levels, self.alpha)[()]
         if not self._amplitudes:
             raise InputError(
-                f"The calibration's groups are by {self.by}, not one to an amplitude. "
-                "Calibrate with --by amplitude."
+                f"The calibration's groups are by {self.by}. Calibrate with --by amplitude."
             )
         known = np.array(sorted((a, self.groups[g].alpha) for g, a in self._amplitudes.items()))
         return np.interp(levels, np.log(known[:, 0]), known[:, 1])
@@ -141,12 +140,19 @@ class Calibration(CrackAreaLaw, Result):
 
     def _reach(self, group: str | None) -> float:
         """The largest consumed share that was calibrated."""
-        return max((row.consumed for row in members(self._rows, group)), default=1.0)
+        return self._reaches[group]
+
+    @cached_property
+    def _reaches(self) -> dict[str | None, float]:
+        return {
+            group: max((row.consumed for row in members(self._rows, group)), default=1.0)
+            for group in (None, *self.groups)
+        }
 
     @cached_property
     def _amplitudes(self) -> dict[str, float]:
-        """Each group's amplitude; empty unless groups and amplitudes match one to one."""
-        pairs = self._clusters
+        """Each group's amplitude; empty unless the groups are by amplitude."""
+        pairs = self._clusters if self.by == "amplitude" else []
         found = {group: amplitude for group, amplitude in pairs if group and amplitude}
         return found if len(pairs) == len(set(found.values())) == len(self.groups) else {}
 

@@ -108,10 +108,14 @@ def _start(consumed: Floats, crack_area: Floats, what: str) -> tuple[float, floa
     explained = max(float(rise @ rise - misfits[best]), 0.0)
     t = np.sqrt(explained * spare / max(misfits[best], 1e-30))
     if np.ptp(crack_area) == 0 or slopes[best] <= 0 or stdtr(spare, -t) > _CHANCE:
+        first, last = (
+            f"{crack_area[consumed == x].mean():.3g} at {x:.2g}"
+            for x in (consumed.min(), consumed.max())
+        )
         raise FitError(
-            f"S does not rise with N/Nf in {what} by more than its scatter, so it cannot tell a "
-            "life. Check the columns, the crack polarity and the direction of the cracks, try "
-            "the robust recipe, or add specimens."
+            f"S does not rise with N/Nf in {what} by more than its scatter (it is {first}, and "
+            f"{last}), so it cannot tell a life. Check the columns, the crack polarity and the "
+            "direction of the cracks, try --recipe robust, or add specimens."
         )
     if misfits[best] >= min(misfits[0], misfits[-1]) * (1 - 1e-9):
         raise FitError(

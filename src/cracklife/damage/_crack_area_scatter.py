@@ -108,8 +108,7 @@ def estimate_scatter(
     ``law_of`` and ``cluster`` give each row's law and amplitude, both numbered from 0.
     """
     kept, copies = _measurements(law_of, x, area)
-    law_of, x, area, cluster_count = law_of[kept], x[kept], area[kept], cluster.max() + 1
-    members = np.equal.outer(np.arange(cluster_count), cluster[kept]).astype(float)
+    law_of, x, area, cluster = law_of[kept], x[kept], area[kept], cluster[kept]
     size = len(CONSTANTS)
     spare = len(x) - size * len(laws)
     if spare < 1:
@@ -123,14 +122,14 @@ def estimate_scatter(
         effects[rows] = _effects(law, x[rows])
         residual[rows] -= law.crack_area(x[rows])
     # With one amplitude to a law, u and v cannot be told from B and α.
-    shared = int(np.count_nonzero(members @ effects[:, 0])) > len(laws)
-    weight, variances = _cases(gradient, effects, residual, members, spare, shared)
+    shared = int(np.count_nonzero(np.bincount(cluster, effects[:, 0]))) > len(laws)
+    weight, variances = _cases(gradient, effects, residual, cluster, spare, shared)
 
     root = np.sqrt(copies)
     influence = np.linalg.pinv(gradient * root[:, None]) * root
     found = []
     for law, rows in zip(laws, np.split(influence, len(laws)), strict=True):
-        pulls = np.einsum("cn,nk,in->cki", members, effects, rows)
+        pulls = _cluster_products(cluster, effects, rows.T)
         own = [rows @ rows.T, (rows * effects[:, 0] ** 2) @ rows.T]
         covariances = np.concatenate([own, np.einsum("cki,ckj->kij", pulls, pulls)])
         found.append(Scatter(law, weight, variances, covariances, pulls))
@@ -140,6 +139,15 @@ def estimate_scatter(
 def _effects(law: CrackAreaLaw, x: Floats) -> Floats:
     """What a unit of u, and of v, adds to S."""
     return law._gradient(x)[:, 1:] * [law.B, 1]
+
+
+def _cluster_products(cluster: Indices, left: Floats, right: Floats) -> Floats:
+    """``left.T @ right`` over the rows of each cluster, stacked."""
+    products = left[:, :, None] * right[:, None, :]
+    size = products[0].size
+    places = cluster[:, None] * size + np.arange(size)
+    sums = np.asarray(np.bincount(places.ravel(), products.ravel()), dtype=float)
+    return sums.reshape(-1, *products.shape[1:])
 
 
 def _measurements(law_of: Indices, x: Floats, area: Floats) -> tuple[Indices, Indices]:
@@ -153,7 +161,7 @@ def _measurements(law_of: Indices, x: Floats, area: Floats) -> tuple[Indices, In
 
 
 def _cases(
-    gradient: Floats, effects: Floats, residual: Floats, members: Floats, spare: int, shared: bool
+    gradient: Floats, effects: Floats, residual: Floats, cluster: Indices, spare: int, shared: bool
 ) -> tuple[Floats, Floats]:
     """Weights and variances of the cases.
 
@@ -174,8 +182,9 @@ def _cases(
         # The covariance is a diagonal plus one block of rank two a cluster: Woodbury's identity.
         diagonal = floor + own * rise**2
         scaled = effects * np.sqrt(common)
-        weighted = members[:, None, :] * (scaled.T / diagonal)
-        sums, gain = weighted @ columns, np.eye(2) + weighted @ scaled
+        weighted = scaled / diagonal[:, None]
+        sums = _cluster_products(cluster, weighted, columns)
+        gain = np.eye(2) + _cluster_products(cluster, weighted, scaled)
         products = (columns.T / diagonal) @ columns
         products -= np.einsum("cki,ckj->ij", sums, np.linalg.solve(gain, sums))
         normal, cross = products[:-1, :-1], products[:-1, -1]

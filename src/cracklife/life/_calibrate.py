@@ -17,7 +17,14 @@ from cracklife.imaging._recipe import Recipe
 from cracklife.imaging._recipes import NAMES, load_recipe
 from cracklife.io._output import PathLike
 from cracklife.io._table import TableSource
-from cracklife.life._specimens import group_column, read_specimens, specimen_table, stated_recipe
+from cracklife.life._images import refuse_idle
+from cracklife.life._specimens import (
+    group_column,
+    group_name,
+    read_specimens,
+    specimen_table,
+    stated_recipe,
+)
 
 if TYPE_CHECKING:
     from cracklife.imaging._batch import Batch
@@ -68,7 +75,10 @@ def calibrate(
         chosen = _recipe(recipe, stated_recipe(cells))
         column = None if by is None else group_column(cells, by, "--by")
         rows, batch = read_specimens(cells, measure, with_life=True, by=column)
-        calibration = fit_rows(rows, by)
+        given = {name: value for name, value in measuring.items() if value is not None}
+        if batch is None:
+            refuse_idle(set(given) - set(READING_OPTIONS))
+        calibration = fit_rows(rows, None if column is None else group_name(cells, column))
         _warn_of_weakness(calibration)
     return dataclasses.replace(
         calibration,
@@ -76,7 +86,7 @@ def calibrate(
         roi=roi if batch is None else batch.roi,
         warnings=tuple(notes),
         measurement=batch,
-        _reading={k: measuring[k] for k in READING_OPTIONS if measuring.get(k) is not None},
+        _reading={name: given[name] for name in READING_OPTIONS if name in given},
         _conditions=None if batch is None else Conditions.of(batch.views),
     )
 
@@ -106,10 +116,11 @@ def fit_rows(rows: Sequence[Row], by: str | None = None, what: str = "the table"
 
 def _warn_of_weakness(calibration: Calibration) -> None:
     laws = {group: calibration._law(group) for group in (None, *calibration.groups)}
-    if any(calibration._scatter(group, None)[0] is None for group in laws):
+    if unknown := [group for group in laws if calibration._scatter(group, None)[0] is None]:
+        which = "predictions" if None in unknown else "predictions by a group's own law"
         warn(
             "Three specimens fix three constants exactly and show nothing of the scatter, so "
-            "predictions will have no useful interval. Add specimens."
+            f"{which} will have no useful interval. Add specimens."
         )
     for group, law in laws.items():
         where = "" if group is None else f" of the group {group}"

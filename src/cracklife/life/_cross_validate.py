@@ -20,7 +20,13 @@ from cracklife.io._roles import AMPLITUDE, CYCLES
 from cracklife.io._table import TableSource, read_table
 from cracklife.life._calibrate import calibrate, fit_rows
 from cracklife.life._predictor import Predictor
-from cracklife.life._specimens import amplitudes, group_column, read_specimens, specimen_table
+from cracklife.life._specimens import (
+    amplitudes,
+    group_column,
+    group_name,
+    read_specimens,
+    specimen_table,
+)
 
 if TYPE_CHECKING:
     from cracklife.imaging._batch import Batch
@@ -47,7 +53,7 @@ class CrossValidation(Result):
     @property
     def rms_error_factor(self) -> float:
         """The exponential of the root mean square of the logarithms."""
-        return float(np.exp(np.sqrt(np.mean(np.log(self._points["error_factor"]) ** 2))))
+        return _rms_factor(self._points["error_factor"])
 
     @property
     def coverage(self) -> float:
@@ -62,11 +68,23 @@ class CrossValidation(Result):
 
     def summary(self) -> str:
         held, count = int(self._points["covered"].sum()), len(self._points)
+        factors = self._points["error_factor"]
+        bounded, findings = factors[np.isfinite(factors)], []
+        if lost := count - len(bounded):
+            findings.append(
+                f"without bound for {lost} of {count} specimens, whose S showed no damage or an "
+                "exhausted life"
+            )
+        if len(bounded):
+            findings.append(
+                f"by a factor of {figure(_rms_factor(bounded), 3)} RMS and "
+                f"{figure(bounded.max(), 3)} at worst"
+            )
         return (
-            f"Leaving out one {self.by} at a time, the remaining life errs by a factor of "
-            f"{figure(self.rms_error_factor, 3)} RMS and {figure(self.worst_error_factor, 3)} at "
-            f"worst.\nThe {self.confidence * 100:g} % interval holds {held} of {count}, with a "
-            f"median high/low of {figure(self.median_interval_ratio, 3)}."
+            f"Leaving out one {self.by} at a time, the remaining life errs "
+            f"{', and for the others '.join(findings)}.\n"
+            f"The {self.confidence * 100:g} % interval holds {held} of {count}; its median "
+            f"high/low is {figure(self.median_interval_ratio, 3)}."
         )
 
     def to_frame(self) -> pd.DataFrame:
@@ -113,6 +131,7 @@ def validate_measured(
     confidence, cells = confidence_level(confidence), specimen_table(table)
     with collect(silent=True):  # the calibration has said all of this
         column = group_column(cells, by, "--cross-validate")
+        by = group_name(cells, column) or by
         measured = cast("Batch", calibration.measurement)
         rows = read_specimens(cells, lambda _: measured, with_life=True, by=column)[0]
     lives = None if prior_lives is None else _lives(prior_lives)
@@ -142,12 +161,12 @@ def _predict_group(
 ) -> list[dict[str, Any]]:
     rest = [row for row in rows if row.group != group]
     calibration = fit_rows(rest, what="the rest of the table")
+    tested = [row for row in rows if row.group == group and 0 < row.consumed < 1]
+    levels = dict.fromkeys(row.amplitude for row in tested)
+    priors = {} if lives is None else {level: _curve_without(lives, level) for level in levels}
     points = []
-    for row in rows:
-        if row.group != group or not 0 < row.consumed < 1:
-            continue
-        prior = None if lives is None else _curve_without(lives, row.amplitude)
-        predictor = Predictor(calibration, confidence, prior)
+    for row in tested:
+        predictor = Predictor(calibration, confidence, priors.get(row.amplitude))
         found = predictor.predict(dataclasses.replace(row, group=None))
         left = found.remaining_cycles
         assert left is not None and row.life is not None and row.cycles is not None
@@ -166,6 +185,10 @@ def _predict_group(
             }
         )
     return points
+
+
+def _rms_factor(factors: pd.Series) -> float:
+    return float(np.exp(np.sqrt(np.mean(np.log(factors) ** 2))))
 
 
 def _lives(source: TableSource) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from cracklife._warn import warn
@@ -45,6 +45,11 @@ def measure_as_calibrated(
 def check_without_measuring(calibration: Calibration, options: Mapping[str, Any]) -> None:
     """For S that is already measured: refuse another recipe, and options that would be ignored."""
     refuse_other_recipe(calibration, load_recipe(options.get("recipe", calibration.recipe)))
+    refuse_idle(options)
+
+
+def refuse_idle(options: Iterable[str]) -> None:
+    """Raise if one of these options of measuring was meant to change a given S."""
     if idle := sorted(set(options) - _HARMLESS):
         raise InputError(f"{idle[0]} has no effect on S that is already measured. Leave it out.")
 

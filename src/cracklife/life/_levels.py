@@ -40,7 +40,9 @@ def life_prior(curve: Curve, amplitude: float) -> LifePrior:
         curve = curve.at_survival(0.5)
     level = curve_level(curve, amplitude)
     median, spread = float(curve.life(level)), curve._log_life_spread(np.array([level]), np.ones(1))
-    if not 1 < median < math.inf:
+    lowest = curve.fitted_levels[0] if curve.fitted_levels else float(curve.level(1e6))
+    # A strain on a curve of stress would promise a vast life, and outweigh the images.
+    if not 1 < median < math.inf or level < lowest / 10:
         raise InputError(
             f"The prior curve gives a life of {median:.3g} cycles at the amplitude {amplitude:g}. "
             f"Check that --amplitude is a {curve.quantity} in the curve's unit."

@@ -13,7 +13,7 @@ from cracklife._checks import confidence_level, number
 from cracklife._warn import collect, warn
 from cracklife.damage._calibration import Calibration, CalibrationSource, load_calibration
 from cracklife.damage._calibration_rows import Row, crack_area_share, usual_views
-from cracklife.errors import InputError
+from cracklife.errors import FileError, InputError
 from cracklife.life._images import (
     check_without_measuring,
     measure_as_calibrated,
@@ -23,6 +23,7 @@ from cracklife.life._prediction import Prediction
 from cracklife.life._predictor import Predictor
 from cracklife.life._specimen_lives import SpecimenLives
 from cracklife.life._specimens import (
+    group_column,
     group_label,
     of_views,
     one_specimen,
@@ -38,8 +39,9 @@ if TYPE_CHECKING:
     from cracklife.imaging._discover import Paths
     from cracklife.io._history import HistorySource
     from cracklife.io._output import PathLike
-    from cracklife.io._table import TableSource
+    from cracklife.io._table import Role, Table, TableSource
 
+_MAX_NAMES = 8  # of specimens, in one warning
 _LOAD_OPTIONS = "history curve rule constants past_level mean_stress model kt gate"
 
 
@@ -128,13 +130,11 @@ def predict_specimens(
         predictor, measuring = _set_up(calibration, confidence, prior_curve, options)
         known, cells = predictor.calibration, specimen_table(table)
         refuse_other_recipe(known, stated_recipe(cells) or known.recipe)
-        names = {name.casefold(): name for name in cells.names}
-        column = None if known._amplitudes else names.get((known.by or "").casefold())
         rows, batch = read_specimens(
             cells,
             lambda folders: measure_as_calibrated(known, measuring, folders),
             with_life=False,
-            by=cells.column(column, option="--specimens") if column else None,
+            by=_own_groups(known, cells),
         )
         if batch is None:
             check_without_measuring(known, measuring)
@@ -172,6 +172,16 @@ def _set_up(
     return Predictor(calibration, confidence_level(confidence), prior, future), given
 
 
+def _own_groups(calibration: Calibration, table: Table) -> Role | None:
+    """The column that names each specimen's group, where its amplitude does not."""
+    if calibration.by is None or calibration._amplitudes:
+        return None
+    try:
+        return group_column(table, calibration.by, "--specimens")
+    except FileError:  # the predictor warns that it used the law of all rows
+        return None
+
+
 def _given_areas(calibration: Calibration, crack_area: Any) -> dict[str, Any]:
     areas = [crack_area_share(area) for area in np.ravel(np.asarray(crack_area, dtype=object))]
     if not areas:
@@ -197,5 +207,7 @@ def _warn_by_specimen(predictions: list[Prediction]) -> None:
         for message in messages:
             names.setdefault(message, []).append(str(found.specimen))
     for message, specimens in names.items():
-        everyone = len(specimens) == len(predictions)
-        warn(message if everyone else f"Specimen {', '.join(specimens)}: {message}")
+        listed = ", ".join(specimens[:_MAX_NAMES])
+        if len(specimens) > _MAX_NAMES:
+            listed += f" and {len(specimens) - _MAX_NAMES} more"
+        warn(message if len(specimens) == len(predictions) else f"Specimen {listed}: {message}")

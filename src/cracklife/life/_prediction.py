@@ -96,7 +96,9 @@ class Prediction(Result):
         basis = " and the prior curve show" if self._with_prior else " shows"
         lines.append(f"S = {self.crack_area:.4g}{basis} that {used} of the life is used.")
         if self.outcome == "extrapolated":
-            lines[-1] += " This is an extrapolation."
+            lines[-1] += " S lies beyond the calibration, which was extrapolated."
+        if self.group is not None:
+            lines[-1] += f" The law is that of {self.calibration.by} {self.group}."
         lines.append(f"Brackets hold {self.confidence * 100:g} % intervals.")
         if self.sources:
             lines[-1] += f" Their largest source is {self.advice}."

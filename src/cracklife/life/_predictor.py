@@ -11,7 +11,7 @@ import numpy as np
 from cracklife._result import Interval
 from cracklife._warn import collect, warn
 from cracklife.damage._calibration import Calibration, same_amplitude
-from cracklife.damage._calibration_rows import Row, members, view_noise
+from cracklife.damage._calibration_rows import Row, view_noise
 from cracklife.damage._crack_area_scatter import Scatter, ViewNoise
 from cracklife.errors import InputError
 from cracklife.life._levels import life_prior
@@ -100,14 +100,14 @@ class Predictor:
         if calibration.groups and row.cycles != 0:
             option = "--amplitude" if calibration._amplitudes else "--group"
             warn(
-                f"The law of all rows was used, since {option} names none of the calibration's "
-                f"groups ({calibration.by} {', '.join(calibration.groups)})."
+                "The law of all rows was used, since the specimen is in none of the calibration's "
+                f"groups ({calibration.by} {', '.join(calibration.groups)}). To use one, give "
+                f"{option}, or in a table the column {calibration.by}."
             )
         return None
 
     def _warn_of_amplitude(self, row: Row, group: str | None) -> None:
-        rows = members(self.calibration._rows, group)
-        known = sorted({r.amplitude for r in rows if r.cycles and r.amplitude})
+        known = sorted({a for g, a in self.calibration._clusters if a and group in (None, g)})
         if not (row.amplitude and known) or any(same_amplitude(row.amplitude, a) for a in known):
             return
         if len(known) == 1:
@@ -128,15 +128,12 @@ class Predictor:
             return "no-damage-detected"
         if consumed >= 1:
             warn(
-                f"S = {row.crack_area:.4g} is at or above its value at failure, "
-                f"{law.A + law.B:.4g}. Take the life as exhausted, unless the imaging has changed."
+                f"S is at or above its value at failure, {law.A + law.B:.4g}. Take the life as "
+                "exhausted, unless the imaging has changed."
             )
             return "life-exhausted"
         if consumed > reach:
-            warn(
-                f"The consumed share {consumed:.3f} is extrapolated: the calibration reaches only "
-                f"N/Nf = {reach:.3g}."
-            )
+            warn(f"The life is extrapolated: S lies past the calibrated N/Nf of up to {reach:.3g}.")
             return "extrapolated"
         return "ok"
 
@@ -173,8 +170,8 @@ def _warn_below_band(scatter: Scatter, area: float, noise: ViewNoise) -> None:
         and scatter.chance(area, np.zeros(1), None, noise)[0] > 1 - _IMPLAUSIBLE
     ):
         warn(
-            f"S = {area:.4g} is well below that of an untested specimen, {scatter.law.A:.4g}. The "
-            "imaging probably differs from the calibration's, and then no bound on life holds."
+            f"S is well below that of an untested specimen, {scatter.law.A:.4g}. The imaging "
+            "probably differs from the calibration's, and then no bound on life holds."
         )
 
 

@@ -63,6 +63,12 @@ def group_column(table: Table, name: str, option: str) -> Role:
     return role if role and table.find(role) else table.column(name, option=option)
 
 
+def group_name(table: Table, column: Role) -> str | None:
+    """What the groups of a column are called, however the user picked it."""
+    header = table.find(column)
+    return AMPLITUDE.name if header == table.find(AMPLITUDE) else header
+
+
 def amplitudes(table: Table) -> np.ndarray:
     """The amplitude of each row, and NaN for an empty cell."""
     values = table.numbers(AMPLITUDE, allow_empty=True)
@@ -102,7 +108,7 @@ def read_specimens(
     if by is not None:
         columns["group"] = _groups(table, by, cycles)
 
-    observed, batch = _crack_areas(table, measure)
+    observed, batch = _crack_areas(table, cycles, measure)
     rows = [
         Row(
             **{
@@ -164,7 +170,9 @@ def _groups(table: Table, by: Role, cycles: np.ndarray) -> list[str | None]:
     return [label if label in tested else None for label in labels]
 
 
-def _crack_areas(table: Table, measure: Measure) -> tuple[list[dict[str, Any]], Batch | None]:
+def _crack_areas(
+    table: Table, cycles: np.ndarray, measure: Measure
+) -> tuple[list[dict[str, Any]], Batch | None]:
     has_folders = table.find(_FOLDER) is not None
     areas = np.full(len(table), np.nan)
     if table.find(_CRACK_AREA) or not has_folders:
@@ -184,8 +192,11 @@ def _crack_areas(table: Table, measure: Measure) -> tuple[list[dict[str, Any]], 
     folders = [Path(os.path.abspath(base / cell.replace("\\", "/"))) for cell in cells]  # noqa: PTH100
     found = np.array([bool(c) and f.exists() for c, f in zip(cells, folders, strict=True)])
     table.require(_FOLDER, found | ~missing, "must be a folder of images, relative to the table")
-    wanted = list(dict.fromkeys(folders[i] for i in np.flatnonzero(missing)))
-    batch = measure(wanted)
+    wanted: dict[Path, float] = {}
+    for i in np.flatnonzero(missing):
+        if wanted.setdefault(folders[i], cycles[i]) != cycles[i]:
+            warn(f"The folder {cells[i]} stands in rows with different cycles. Check the table.")
+    batch = measure(list(wanted))
     require_views(batch)
     inside: dict[Path, list[int]] = {}
     for position, path in enumerate(map(Path, batch.views["path"])):

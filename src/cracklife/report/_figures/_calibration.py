@@ -75,7 +75,9 @@ def draw_law(
         label = f"{confidence * 100:g} % of specimens"
         ax.fill_between(x, low, high, color=BLUE, alpha=0.13, lw=0, label=label)
     inside, beyond = np.linspace(0, reach, 60), np.linspace(reach, 1, 20)
-    formula = rf"$S = {law.A:.4f} + {law.B:.4f}\,(N/N_f)^{{{law.alpha:.3f}}}$"
+    decimals = max(4, 3 - int(np.floor(np.log10(law.B))))
+    A, B = (f"{value:.{decimals}f}" for value in (law.A, law.B))
+    formula = rf"$S = {A} + {B}\,(N/N_f)^{{{law.alpha:.3f}}}$"
     ax.plot(inside, law.crack_area(inside), color="black", lw=1.6, label=formula)
     ax.plot(beyond, law.crack_area(beyond), color="black", lw=1.2, ls="--")
     ax.set(xlabel="Consumed share of life N/Nf", ylabel="Crack area S", xlim=(-0.02, 1.02))
