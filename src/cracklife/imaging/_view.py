@@ -116,9 +116,10 @@ def measure_image(
         notes += [message for message in read.warnings if message not in notes]
         size = pixel_size_um or read.pixel_size_um
         gray = to_gray(_crop(read.pixels, region))
-        if isinstance(image, np.ndarray) and np.may_share_memory(gray, image):
-            gray = frozen(gray.copy())  # the caller may fill the array with the next frame
         mask, crack_area = chosen._apply(gray, size)
+        # The caller may refill the array. Copied last, it takes memory that the recipe has freed.
+        if isinstance(image, np.ndarray) and np.may_share_memory(gray, image):
+            gray = frozen(gray.copy())
         if (gray[::16, ::16] == gray[0, 0]).all() and gray.min() == gray.max():
             warn("The image is blank, so its S means nothing. Check the file and the region.")
     return View(crack_area, mask, gray, chosen, size, region, read.path, tuple(notes))
