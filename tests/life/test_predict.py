@@ -318,3 +318,11 @@ def test_a_long_table_gets_one_short_warning_for_each_cause(hrb335):
     lives = cl.predict_specimens(hrb335, pd.DataFrame({"cycles": 9, "crack_area": areas}))
     late, spent = lives.warnings
     assert late.startswith("Specimen 2, 3,") and "and 12 more" in late and "exhausted" in spent
+
+
+@pytest.mark.parametrize(("area", "doubtful"), [(0.104, True), (0.129, False)])
+def test_an_area_within_the_scatter_of_untested_specimens_is_flagged(hrb335, area, doubtful):
+    # A is 0.1025, and the published rows scatter about the law by some 0.009.
+    found = cl.predict_life(hrb335, crack_area=area, cycles=2995)
+    assert found.outcome == "ok"
+    assert bool(said(found, "may be far too long")) == doubtful

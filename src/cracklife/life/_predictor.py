@@ -55,6 +55,12 @@ class Predictor:
             outcome = self._outcome(row, group, share.estimate)
             posterior = self._posterior(row, share, scatter, cluster, noise)
             share = posterior or share
+            consumed = share.interval(self.confidence)
+            if scatter and outcome == "ok" and consumed.low == 0 and row.cycles != 0:
+                warn(
+                    "An untested specimen could show this S too, so the estimated life may be far "
+                    "too long. Rely on the low end of its interval."
+                )
             sources = _sources(scatter, share.estimate, cluster, noise) if scatter else {}
             repeats = hours = None
             if self.future is not None:
@@ -65,7 +71,6 @@ class Predictor:
                     sources["curve"] = part
                 if spectrum.duration_s:
                     hours = _scaled(repeats, spectrum.duration_s / 3600)
-        consumed = share.interval(self.confidence)
         return Prediction(
             outcome=outcome,
             consumed=consumed,
