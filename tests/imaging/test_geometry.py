@@ -86,6 +86,25 @@ def test_directions_are_axes_so_170_and_10_average_to_0():
     assert set(np.argsort(found.directions)[-2:]) == {1, 17}
 
 
+@pytest.mark.parametrize("angle", [0, 20, 45, 90, 130])
+def test_linked_cracks_keep_their_direction(angle):
+    across = np.exp(1j * math.radians(angle + 90))
+    mask = bar(200, 3, angle + 90)
+    for place in range(-90, 91, 20):
+        mask |= bar(60, 3, angle, place * across)
+    found = crack_geometry(mask)
+    assert found.count == 1
+    assert apart(found.orientation, angle) < 2
+    assert found.cracks["orientation"][0] == approx(found.orientation)
+    assert found.alignment == approx((600 - 200) / (600 + 200), abs=0.05)
+
+
+def test_a_zigzag_runs_along_its_course_with_or_without_a_branch():
+    zigzag = (abs(PLANE.imag - 1.5 * abs(PLANE.real % 20 - 10)) < 2.5) & (abs(PLANE.real) < 100)
+    for mask in (zigzag, zigzag | bar(30, 3, 90, -15j + 10)):
+        assert "mean direction 0°" in crack_geometry(mask).summary()
+
+
 @pytest.mark.parametrize("recipe", ["paper", "robust"])
 def test_view_of_any_recipe_brings_its_scale(recipe):
     picture = np.random.default_rng(0).normal(180, 4, PLANE.shape) - 120 * bar(200, 4, 90)

@@ -17,9 +17,13 @@ _SMOOTHING_PASSES = 8  # like a Gaussian of 2 pixels: removes the stairs, keeps 
 
 
 class Centrelines(NamedTuple):
-    """Each crack's length in pixels; all pieces, as x + iy with y upward; and their labels."""
+    """Each crack's length in pixels; all pieces, as x + iy with y upward; and their labels.
+
+    ``axes`` has the mean of the `long_axes` of a crack's branches, or NaN if it has no fork.
+    """
 
     lengths: Floats
+    axes: NDArray[np.complex128]
     pieces: NDArray[np.complex128]
     owners: Indices
 
@@ -38,8 +42,24 @@ def centrelines(labels: Indices, count: int) -> Centrelines:
     pieces = smooth[links[1]] - smooth[links[0]]
     # Thinning stops one radius short of each tip.
     tips = np.bincount(owners, radii * (degrees == 1), count + 1)
-    lengths = tips + np.bincount(owners[links[0]], np.abs(pieces), count + 1)
-    return Centrelines(lengths[1:].astype(float), pieces, owners[links[0]])
+    branches = _branches(links, degrees)
+    along = long_axes(smooth[links].ravel(), np.tile(branches, 2), len(points))[branches]
+    weighted = _sums(owners[links[0]], np.abs(pieces) * along, count + 1)
+    traced = np.bincount(owners[links[0]], np.abs(pieces), count + 1)
+    forked = np.bincount(owners, degrees > 2, count + 1) > 0
+    axes = np.where(forked, weighted / traced.clip(1), np.nan)
+    return Centrelines((tips + traced)[1:].astype(float), axes[1:], pieces, owners[links[0]])
+
+
+def long_axes(points: NDArray[Any], groups: Indices, count: int) -> NDArray[np.complex128]:
+    """Twice the angle of each group's long axis, with a size from 0 (round) to 1 (thin)."""
+    centres = _sums(groups, points, count) / np.bincount(groups, minlength=count).clip(1)
+    squares = (points - centres[groups]) ** 2
+    return _sums(groups, squares, count) / np.bincount(groups, np.abs(squares), count).clip(1e-12)
+
+
+def _sums(groups: Indices, values: NDArray[Any], count: int) -> NDArray[np.complex128]:
+    return np.bincount(groups, values.real, count) + 1j * np.bincount(groups, values.imag, count)
 
 
 def _depth(labels: Indices) -> Floats:
@@ -80,18 +100,23 @@ def _links(skeleton: NDArray[np.bool_]) -> Indices:
     return np.concatenate(pairs, axis=1)
 
 
+def _branches(links: Indices, degrees: Indices) -> Indices:
+    """For each link, a number below that of the points, shared by all links between two forks."""
+    at_fork = degrees[links] > 2
+    plain = links[:, ~at_fork.any(axis=0)]
+    graph = coo_array((np.ones(plain.shape[1]), tuple(plain)), shape=(len(degrees),) * 2)
+    branch_of_point = connected_components(graph, directed=False)[1]
+    return branch_of_point[np.where(at_fork[0], links[1], links[0])]
+
+
 def _spurs(points: NDArray[Any], radii: Floats, links: Indices) -> NDArray[np.bool_]:
     """The links of side branches that stick out by less than the crack's half width."""
     degrees = np.bincount(links.ravel(), minlength=len(points))
-    at_fork = degrees[links] > 2
-    plain = links[:, ~at_fork.any(axis=0)]
-    graph = coo_array((np.ones(plain.shape[1]), tuple(plain)), shape=(len(points),) * 2)
-    count, branch_of_point = connected_components(graph, directed=False)
-    branches = branch_of_point[np.where(at_fork[0], links[1], links[0])]
-    reach = np.bincount(branches, np.abs(points[links[1]] - points[links[0]]), count)
-    tips = np.bincount(branch_of_point, degrees == 1, count)
-    reach = reach + np.bincount(branch_of_point, radii * (degrees == 1), count)
-    fork_radii = np.bincount(branches, (radii[links] * at_fork).sum(axis=0), count)
+    branches, at_tip, at_fork = _branches(links, degrees), degrees[links] == 1, degrees[links] > 2
+    steps = np.abs(points[links[1]] - points[links[0]])
+    reach = np.bincount(branches, steps + (radii[links] * at_tip).sum(axis=0))
+    tips = np.bincount(branches, at_tip.sum(axis=0))
+    fork_radii = np.bincount(branches, (radii[links] * at_fork).sum(axis=0))
     return ((tips == 1) & (reach < 2 * fork_radii + 1))[branches]
 
 

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from cracklife._checks import number
 from cracklife._result import Result, figure
 from cracklife._warn import collect, warn
-from cracklife.imaging._centrelines import centrelines
+from cracklife.imaging._centrelines import centrelines, long_axes
 from cracklife.imaging._pixels import checked_mask
 from cracklife.imaging._view import View
 
@@ -38,7 +38,7 @@ class CrackGeometry(Result):
         The area of the cracks over ``length``. NaN without cracks.
     orientation
         The mean axis in degrees anticlockwise from the horizontal, from 0 up to 180, weighted
-        by length. NaN where there is none.
+        by the length of each crack or branch. NaN where there is none.
     alignment
         1 when all cracks are straight and parallel, near 0 when no direction prevails.
     directions
@@ -67,7 +67,8 @@ class CrackGeometry(Result):
             unit, density = "µm", f"{figure(1000 * self.length_per_area, 3)} mm/mm²"
         axis = "no mean direction"
         if not math.isnan(self.orientation):
-            axis = f"mean direction {self.orientation:.0f}° (alignment {self.alignment:.2f})"
+            degrees = round(self.orientation) % 180
+            axis = f"mean direction {degrees}° (alignment {self.alignment:.2f})"
         return (
             f"{self.count:,} crack{'s' * (self.count > 1)}, {figure(self.length, 3)} {unit} long "
             f"in all ({density}), {figure(self.width, 3)} {unit} wide on average, {axis}."
@@ -110,6 +111,8 @@ def crack_geometry(
     lines = centrelines(labels, len(shapes))
     # Thinning shrinks a stubby crack to a dot, but none is shorter than its span.
     shapes["length"] = np.maximum(lines.lengths, shapes.pop("span"))
+    # The outline of a network says nothing of the direction in which its cracks run.
+    shapes["axis"] = np.where(np.isnan(lines.axes), shapes["axis"], lines.axes)
     shapes = shapes[shapes["length"] >= shortest].sort_values(
         "length", ascending=False, kind="stable"
     )
@@ -146,18 +149,13 @@ def crack_geometry(
 
 
 def _labelled(mask: NDArray[np.bool_]) -> tuple[NDArray[Any], pd.DataFrame]:
-    """Number the cracks from 1, and take what their pixels alone tell.
-
-    ``axis`` is a complex number: twice the angle of the long axis, and from 0 (round) to 1 (thin).
-    """
+    """Number the cracks from 1, and take what their pixels alone tell."""
     count, labels, stats, centres = cv2.connectedComponentsWithStats(mask.view(np.uint8))
     (left, top, wide, tall, areas), (x, y) = stats[1:].T, centres[1:].T
     rows, columns = np.nonzero(mask)
     owners = labels[rows, columns].astype(int) - 1
     offsets = (columns - x[owners]) - 1j * (rows - y[owners])
-    axes = np.zeros(count - 1, complex)
-    np.add.at(axes, owners, offsets**2)
-    axes /= np.bincount(owners, np.abs(offsets) ** 2, count - 1).clip(1e-12)
+    axes = long_axes(offsets, owners, count - 1)
     along = (offsets * np.exp(-0.5j * np.angle(axes))[owners]).real
     first, last = np.zeros((2, count - 1))
     np.minimum.at(first, owners, along)
