@@ -46,6 +46,19 @@ def test_damage_by_curve_and_model(cli, model):
     assert result["length_ratio"] < 0.9
 
 
+@pytest.mark.parametrize(
+    ("header", "scaled"),
+    [("strain [µm/m]", "strain"), ("gauge_1_ue", "gauge_1"), ("microstrain", "signal")],
+)
+def test_the_header_states_a_unit_only_while_it_is_true(cli, header, scaled):
+    pd.DataFrame({header: SIGNAL * 1e6}).to_csv("micro.csv", index=False)
+    cli("shorten", "micro.csv", "-o", "m.csv")
+    assert list(pd.read_csv("m.csv")) == [header]
+    cli("shorten", "micro.csv", "-o", "m.csv", "--scale", 1e-6)
+    assert list(pd.read_csv("m.csv")) == [scaled]
+    assert cli("damage", "--history", "m.csv", "--curve", "bs080a42").status == 0
+
+
 def test_says_so_when_nothing_can_be_cut(cli):
     run = cli("shorten", "road.csv", "-o", "m.csv", "--tolerance", 0)
     assert run.status == 0

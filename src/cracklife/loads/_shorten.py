@@ -16,8 +16,10 @@ from cracklife._checks import number
 from cracklife._result import Result
 from cracklife._warn import collect, warn
 from cracklife.errors import InputError
+from cracklife.io._headers import split_unit
 from cracklife.io._history import History, HistorySource, read_history
 from cracklife.io._output import PathLike, refuse_overwrite, write_csv
+from cracklife.io._units import same_unit
 from cracklife.loads._bumps import Levels, by_cycle_range, find_bumps
 from cracklife.loads._rainflow import rainflow
 from cracklife.loads._triggers import Triggers, TriggerSearch
@@ -62,7 +64,13 @@ class Mission(Result):
     def label(self) -> str:
         """The name of the channel, with its unit where that is known."""
         name, unit = self.original.name or "signal", self.original.unit
-        return f"{name} [{unit}]" if unit else name
+        if unit:
+            return name if same_unit(split_unit(name)[1], unit) else f"{name} [{unit}]"
+        # A scaled history has no unit, but its header still states the old one.
+        bare, stated = split_unit(name)
+        while stated and bare != name:
+            name, (bare, stated) = bare, split_unit(bare)
+        return "signal" if stated else name
 
     def summary(self) -> str:
         *others, last = (_LIMIT_NAMES[name] for name in self.stopped_by)
