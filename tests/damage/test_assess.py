@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cracklife import assess_damage, fit_curve, load_curve, read_history
+from cracklife import assess_damage, fit_curve, load_curve, predict_life, read_history
 from cracklife.curves import BasquinCurve, PiecewiseCurve, StrainLifeCurve
 from cracklife.damage import make_rule, spectrum_of
 from cracklife.errors import InputError
@@ -252,3 +252,11 @@ def test_a_curve_that_ends_flat_is_not_to_be_relied_on_below_its_tests():
     assert f"would be {on_line:.2g}," in doubts(flat, blocks)[0]
     assert not doubts(flat, [(0.005, 1), (0.003, 100)])
     assert not doubts(usual, blocks)
+
+
+@pytest.mark.parametrize(("past", "fails"), [(30, True), (50, False)])
+def test_a_prediction_says_that_the_part_fails_on_the_change(past, fails):
+    load = {"history": [18, 45], "curve": "petg", "rule": "kim-zhang", "past_level": past}
+    found = predict_life("hrb335", crack_area=0.129, **load)
+    assert (found.remaining_repeats.estimate == 0) == fails
+    assert any("fails on the change" in note for note in found.warnings) == fails

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from cracklife._checks import choice
 from cracklife._warn import warn
+from cracklife.curves._ratio import RATIO_ROLES, ratio_from_stresses, ratio_of_tests
 from cracklife.errors import FitError, InputError
 
 if TYPE_CHECKING:
@@ -63,14 +64,13 @@ def read_tests(
 ) -> tuple[FatigueTests, dict[str, Any]]:
     """The tests of a table, and their ``quantity``, ``measure``, ``unit`` and ``stress_ratio``."""
     from cracklife.io._roles import CYCLES, level_meaning
-    from cracklife.io._table import Role, read_table
+    from cracklife.io._table import read_table
 
     quantity = quantity and choice("quantity", quantity, QUANTITIES)
     measure = measure and choice("measure", measure, MEASURES)
     table = read_table(source)
     role = _level_role(table, quantity)
-    ratio_role = Role("stress_ratio", ("r", "r ratio", "load ratio"))
-    table = table.expect(role, CYCLES, ratio_role, runouts=True)
+    table = table.expect(role, CYCLES, *RATIO_ROLES, runouts=True)
     runout = table.runouts()
     level, cycles = table.numbers(role), table.numbers(CYCLES)
     table.require(role, level > 0, "must be above 0")
@@ -101,35 +101,15 @@ def read_tests(
             "header, as in 'strain [%]', or give the strains as plain ratios."
         )
     unit = table.unit(role) if quantity == "stress" else None
+    measure, ratio = measure or stated_measure or usual_measure, ratio_of_tests(table, ratio)
+    if quantity == "stress":
+        ratio = ratio_from_stresses(table, level, measure, unit, ratio)
     return tests, {
         "quantity": quantity,
-        "measure": measure or stated_measure or usual_measure,
+        "measure": measure,
         "unit": unit and {"mpa": "MPa", "gpa": "GPa"}.get(unit.lower(), unit),
-        "stress_ratio": _stress_ratio(table, ratio_role, ratio),
+        "stress_ratio": ratio,
     }
-
-
-def _stress_ratio(table: Table, role: Role, given: float | None) -> float | None:
-    """The one stress ratio of the tests, from the option or from a column."""
-    if table.find(role) is None:
-        return given
-    ratios = table.numbers(role, allow_empty=True)
-    table.require(role, ~(ratios >= 1), "must be a stress ratio, below 1")
-    ratios = ratios[~np.isnan(ratios)]
-    if not len(ratios):
-        return given
-    ratio = float(np.median(ratios)) if given is None else given
-    if np.abs(ratios - ratio).max() > ratio_tolerance(ratio):
-        raise InputError(
-            f"A curve holds for one stress ratio ({ratio:g}), and the column {table.find(role)} "
-            f"runs from {ratios.min():g} to {ratios.max():g}. Fit each ratio on its own."
-        )
-    return ratio
-
-
-def ratio_tolerance(ratio: float) -> float:
-    """How far a stress ratio may be from this one and still count as the same."""
-    return 0.1 * max(1, 1 - ratio) * (1 + 1e-9)
 
 
 def _level_role(table: Table, quantity: str | None) -> Role:

@@ -9,7 +9,16 @@ import numpy as np
 
 from cracklife._arrays import Floats
 from cracklife._warn import warn
-from cracklife.curves._curve import Curve
+from cracklife.curves._curve import Curve, stress_ratio_of
+from cracklife.curves._ratio import (
+    MEAN,
+    MINIMUM,
+    RATIO,
+    RATIO_ROLES,
+    check_same_unit,
+    row_cycles,
+    stated_ratios,
+)
 from cracklife.curves._tests import LARGEST_STRAIN
 from cracklife.damage._conversion import Conversion
 from cracklife.damage._spectrum import Spectrum, at_levels, of_cycles, refuse_strain_options
@@ -27,16 +36,15 @@ BlockSource: TypeAlias = "TableSource | Sequence[Sequence[float | None]]"
 def read_blocks(conversion: Conversion, source: BlockSource, model: str | None) -> Spectrum:
     """The blocks in order. The count of an open last row is NaN."""
     from cracklife.io._roles import CYCLES, LEVEL
-    from cracklife.io._table import Role
 
     curve = conversion.curve
-    mean_role = Role("mean", ("mean stress", "sigma m", "sm"), "level")
-    table = _table(source).expect(LEVEL, CYCLES, mean_role)
+    table = _table(source).expect(LEVEL, CYCLES, *RATIO_ROLES)
     level, count = levels_for(curve, table, LEVEL), table.numbers(CYCLES, allow_empty=True)
     last = np.arange(len(count)) == len(count) - 1
     table.require(CYCLES, last | ~np.isnan(count), "may be empty only in the last row")
     table.require(CYCLES, ~(count < 0), "must not be negative")
-    if table.find(mean_role) is None:
+    role = _mean_column(table, curve)
+    if role is None:
         if conversion.correction:
             raise InputError("--mean-stress needs a column named mean in the blocks. Add one.")
         blocks = at_levels(curve, level, count, model)
@@ -48,13 +56,23 @@ def read_blocks(conversion: Conversion, source: BlockSource, model: str | None) 
                 "in a load that repeats. If they act only once, their damage differs."
             )
         return blocks
-    mean = table.numbers(mean_role)
-    if curve.quantity != "stress":
-        raise InputError("Blocks on a strain curve take no mean. Drop it, or give a history.")
     refuse_strain_options(curve, model, None)
-    amplitude = {"amplitude": level, "range": level / 2, "peak": level - mean}[curve.measure]
-    table.require(mean_role, amplitude >= 0, "must not lie above the peak")
+    check_same_unit(table, role, table.unit(LEVEL) or getattr(curve, "unit", None))
+    amplitude, mean = row_cycles(table, role, level, curve.measure)
     return of_cycles(conversion, amplitude, mean, count, np.arange(len(level)))
+
+
+def _mean_column(table: Table, curve: Curve) -> Role | None:
+    """The column that gives each block of stress its mean. Blocks of strain have the curve's."""
+    role = next((role for role in (MEAN, MINIMUM, RATIO) if table.find(role)), None)
+    if role is None or curve.quantity == "stress":
+        return role
+    if role is RATIO and np.all(stated_ratios(table, allow_empty=False) == stress_ratio_of(curve)):
+        return None
+    raise InputError(
+        f"Blocks on a strain curve take no mean, which the column {table.find(role)} gives them. "
+        "Drop it, or give a history."
+    )
 
 
 def levels_for(curve: Curve, table: Table, role: Role) -> Floats:

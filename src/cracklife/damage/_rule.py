@@ -112,7 +112,7 @@ class Rule(ABC):
 
 def _past_load(load: Spectrum, consumed: float, past_level: float) -> Spectrum:
     """The block of cycles that used the share ``consumed``, on the curve and model of ``load``."""
-    curve, level = load.curve, number("the past level", past_level, above=0)
+    curve, level = load._curve_with_ratio, number("the past level", past_level, above=0)
     past = at_levels(curve, [level], [1], load.model)
     if level < (usual := curve.level(1e6)) / 100:
         raise InputError(

@@ -13,10 +13,11 @@ from cracklife._arrays import Floats
 from cracklife._result import figure
 from cracklife.curves._curve import Curve, stress_ratio_of
 from cracklife.curves._load import load_curve
+from cracklife.curves._sn import SNCurve
 from cracklife.curves._strain_life import StrainLifeCurve
 from cracklife.damage._conversion import Conversion
 from cracklife.damage._strain_models import reversed_lives, strain_cycles
-from cracklife.damage._tally import Tally
+from cracklife.damage._tally import Tally, median_ratio
 from cracklife.damage._units import check_strain, check_unit
 from cracklife.errors import InputError
 from cracklife.io._history import History, HistorySource, read_history
@@ -81,6 +82,13 @@ class Spectrum:
     def extrapolated_share(self) -> float:
         """The share of Miner's sum that comes from outside the fitted levels."""
         return float(self.shares[self.outside].sum() / (self.damage or 1))
+
+    @property
+    def _curve_with_ratio(self) -> Curve:
+        """The curve, with this load's stress ratio if it is of peaks and records none."""
+        if isinstance(self.curve, SNCurve) and stress_ratio_of(self.curve) is None:
+            return replace(self.curve, stress_ratio=median_ratio(self))
+        return self.curve
 
     def _rows(self, chosen: slice | NDArray[np.intp]) -> Spectrum:
         """Some of the rows."""

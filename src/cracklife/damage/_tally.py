@@ -11,7 +11,7 @@ from cracklife._arrays import Floats
 from cracklife._result import figure
 from cracklife._warn import warn
 from cracklife.curves._curve import Curve, stress_ratio_of
-from cracklife.curves._tests import ratio_tolerance
+from cracklife.curves._ratio import ratio_tolerance
 from cracklife.damage._conversion import Conversion
 from cracklife.errors import InputError
 
@@ -191,12 +191,8 @@ class RatioCheck:
         known = ~np.isnan(part.mean) & (part.amplitude != 0)
         weights = np.array([part.count, part.shares])[:, known]
         peak, valley = part.peak[known], 2 * part.mean[known] - part.peak[known]
-        if self._ratio is None and (acting := weights[1] > 0).any():
-            # Not that of the worst cycle: it spans all levels of a programme, and has none's ratio.
-            ratios = valley[acting] / peak[acting]
-            order = np.argsort(ratios)
-            reached = np.cumsum(weights[1, acting][order])
-            self._ratio = float(ratios[order[np.searchsorted(reached, reached[-1] / 2)]])
+        if self._ratio is None:
+            self._ratio = median_ratio(part)
         self._all += weights.sum(axis=1)
         if self._ratio is None:
             self._far += weights.sum(axis=1)
@@ -210,8 +206,8 @@ class RatioCheck:
         whose = "the curve's" if self._recorded else "the load's median"
         ratio = "any in tension" if self._ratio is None else f"{whose} R = {figure(self._ratio, 2)}"
         finding = (
-            f"{percent(cycles)} of the cycles, with {percent(damage)} of the damage, have a stress "
-            f"ratio far from {ratio}"
+            f"{percent(cycles)} of the cycles, with {percent(damage).lower()} of the damage, have "
+            f"a stress ratio far from {ratio}"
         )
         if max(cycles, damage) > _OFF_RATIO_ALLOWED:
             raise InputError(
@@ -226,6 +222,20 @@ class RatioCheck:
                 f"The curve records no stress ratio. The result holds only if its tests ran at "
                 f"the load's R = {figure(self._ratio, 2)}."
             )
+
+
+def median_ratio(load: Spectrum) -> float | None:
+    """The median stress ratio of a load, weighted by damage; ``None`` where no row tells it.
+
+    Not that of the worst cycle: it spans all levels of a programme, and has none's ratio.
+    """
+    acting = ~np.isnan(load.mean) & (load.amplitude != 0) & (load.shares > 0)
+    if not acting.any():
+        return None
+    ratios = (2 * load.mean[acting] - load.peak[acting]) / load.peak[acting]
+    order = np.argsort(ratios)
+    reached = np.cumsum(load.shares[acting][order])
+    return float(ratios[order[np.searchsorted(reached, reached[-1] / 2)]])
 
 
 def percent(share: float) -> str:

@@ -4,10 +4,9 @@ import numpy as np
 
 from cracklife._result import figure
 from cracklife._warn import warn
-from cracklife.curves._curve import Curve
+from cracklife.curves._curve import Curve, same_unit
 from cracklife.curves._strain_life import StrainLifeCurve
 from cracklife.errors import InputError
-from cracklife.io._headers import key
 from cracklife.io._units import is_stress, strain_scale
 from cracklife.loads._cycles import Cycles
 
@@ -19,7 +18,7 @@ _DOUBTED_AMPLITUDE = 0.02
 def check_unit(curve: Curve, unit: str | None) -> None:
     """Refuse a load whose stated unit is not that of the curve."""
     own = getattr(curve, "unit", None)
-    if not unit or unit.strip() in ("-", "1") or (own and _spelt(own) == _spelt(unit)):
+    if not unit or unit.strip() in ("-", "1") or (own and same_unit(own, unit)):
         return
     strain = strain_scale(unit) is not None
     if curve.quantity == "strain" and strain:
@@ -77,7 +76,7 @@ def check_nominal_stress(curve: StrainLifeCurve, cycles: Cycles, kt: float) -> N
     remedy = f"With kt, the history is nominal stress in {unit}"
     if cycles.unit and not is_stress(cycles.unit) and cycles.unit.strip() != "-":
         raise InputError(f"{remedy}, not {cycles.unit}. Convert it with --scale, or leave out kt.")
-    if cycles.unit and curve.stress_unit and _spelt(cycles.unit) != _spelt(curve.stress_unit):
+    if cycles.unit and curve.stress_unit and not same_unit(cycles.unit, curve.stress_unit):
         raise InputError(f"{remedy}, not {cycles.unit}. Convert it with --scale.")
     peak = _peak(cycles)
     if len(cycles) and peak < 1e-5 * modulus:
@@ -100,7 +99,3 @@ def check_nominal_stress(curve: StrainLifeCurve, cycles: Cycles, kt: float) -> N
 
 def _peak(cycles: Cycles) -> float:
     return float(np.max(np.abs(cycles.mean) + cycles.amplitude, initial=0.0))
-
-
-def _spelt(unit: str) -> str:
-    return "mpa" if key(unit) in ("nmm2", "mnm2") else key(unit)

@@ -44,7 +44,7 @@ class Future:
         """The repeats left, and the curve's share of their uncertainty."""
         past_level = self.past_level
         if past_level is None and amplitude and self.rule.needs_past_level:
-            past_level = curve_level(self.spectrum.curve, amplitude)
+            past_level = curve_level(self.spectrum._curve_with_ratio, amplitude)
 
         def left(consumed: float) -> float:
             if consumed >= 1:
@@ -52,6 +52,11 @@ class Future:
             return self.rule.repeats(self.spectrum, consumed=consumed, past_level=past_level)
 
         estimate, consumed = left(share.estimate), share.interval(confidence)
+        if estimate == 0 and share.estimate < 1:
+            warn(
+                f"Under the {self.rule.name} rule the part fails on the change of level: the share "
+                "used at the past level exceeds the whole life at the future one. Nothing remains."
+            )
         spread = self._curve_spread()
         with collect(silent=True):
             low, high = left(consumed.high), left(consumed.low)
