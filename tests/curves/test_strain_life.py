@@ -114,11 +114,33 @@ def test_exact_tests_give_back_their_constants(columns):
 
 
 def test_without_a_modulus_there_are_no_stresses():
-    curve = fit(alloy_tests())
+    curve = fit(alloy_tests()[["strain", "cycles"]])
     assert curve.sigma_f_per_modulus == pytest.approx(0.005, rel=1e-5)
-    assert "stresses were not used" in curve.warnings[0]
     with pytest.raises(InputError, match="no modulus"):
         curve.swt_life(0.005, peak_stress=300)
+
+
+def test_stresses_with_a_nearly_elastic_test_give_the_modulus():
+    curve = fit(alloy_tests())
+    assert curve.parameters == pytest.approx(
+        ALLOY | {"n_prime": 0.15, "k_prime": 1000 / 0.5**0.15}, rel=1e-5
+    )
+    assert "modulus was estimated" in curve.warnings[-1]
+
+
+def test_stresses_that_cannot_give_the_modulus_are_left_out():
+    plastic, gap = alloy_tests(18)[:7], alloy_tests()
+    gap.loc[3, "stress (MPa)"] = np.nan
+    for tests in (plastic, gap):
+        curve = fit(tests)
+        assert curve.modulus is None
+        assert "stresses were not used" in curve.warnings[0]
+
+
+def test_tests_that_are_not_fully_reversed_get_a_warning():
+    for ratio, warned in ((-1, False), (0, True)):
+        notes = fit(alloy_tests().assign(R=ratio), modulus=200000).warnings
+        assert any("fully reversed" in note for note in notes) == warned
 
 
 def test_percent_ranges_and_reversals_are_converted():
@@ -222,6 +244,7 @@ def test_sae1137(data):
     assert curve.epsilon_f == pytest.approx(1.106, rel=0.01)
     assert curve.stress([0.009, 0.005, 0.003]) == pytest.approx([553, 464, 405], rel=0.025)
     assert "2 of 6 tests" in curve.warnings[0]
+    assert fit(data / "curves" / "sae1137.csv").modulus == pytest.approx(208000, rel=0.1)
 
 
 @pytest.mark.parametrize(

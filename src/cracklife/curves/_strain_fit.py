@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,18 @@ from scipy.special import fdtrc
 
 from cracklife._arrays import Floats
 from cracklife._checks import number
+from cracklife._result import figure
 from cracklife._warn import collect, warn
+from cracklife.curves._ratio import RATIO
+from cracklife.curves._strain_columns import (
+    STRAIN_COLUMN,
+    STRESS_COLUMN,
+    check_reversed,
+    strain_amplitudes,
+    stress_amplitudes,
+)
 from cracklife.curves._strain_life import StrainLifeCurve
+from cracklife.curves._strain_modulus import estimate_modulus
 from cracklife.curves._strain_regression import (
     FLATTEST,
     STEEPEST,
@@ -27,13 +38,11 @@ from cracklife.curves._strain_terms import (
     log_reversals,
     sensitivities,
 )
-from cracklife.curves._tests import LARGEST_STRAIN, FatigueTests
-from cracklife.errors import FitError, InputError
-from cracklife.io._roles import AMPLITUDE, CYCLES, STRAIN, STRESS, level_meaning
+from cracklife.curves._tests import FatigueTests
+from cracklife.errors import CracklifeError, FitError, InputError
+from cracklife.io._roles import CYCLES, level_meaning
 from cracklife.io._table import Table, TableSource, read_table
 
-_STRAIN = replace(STRAIN, position=0, weak=(*AMPLITUDE.aliases, "amplitude", "level", "range"))
-_STRESS = replace(STRESS, weak=())
 # A smaller plastic strain is the difference of two nearly equal measurements.
 _LEAST_PLASTIC = 5e-4
 _SIGNIFICANCE = 0.05
@@ -65,25 +74,29 @@ def fit_strain_life(
 ) -> StrainLifeCurve:
     """Fit εa = σ′f/E·(2Nf)^b + ε′f·(2Nf)^c, with life as the random variable.
 
-    With a stress column and ``modulus`` (in the unit of that column), the elastic and the plastic
-    line are fitted apart, and so is the cyclic stress-strain curve. Otherwise the total strain is
-    fitted; where it cannot fix four constants, the result is one power law, with a warning.
+    With a stress column and ``modulus`` (in the unit of that column, or fixed by the tests), the
+    elastic and the plastic line are fitted apart, and so is the cyclic stress-strain curve.
+    Otherwise the total strain is fitted; where it cannot fix four constants, the result is one
+    power law, with a warning.
     Run-outs are censored. With stresses, ``lmfit_result`` is that of the elastic line.
     ``measure`` says whether strains and stresses are amplitudes or ranges, where no header does.
     """
     modulus = None if modulus is None else number("modulus", modulus, above=0)
     with collect() as notes:
-        table = read_table(table).expect(_STRAIN, _STRESS, CYCLES, runouts=True)
+        table = read_table(table).expect(STRAIN_COLUMN, STRESS_COLUMN, CYCLES, RATIO, runouts=True)
         runout = table.runouts()
-        strain, life = _strains(table, measure), table.numbers(CYCLES)
+        strain, life = strain_amplitudes(table, measure), table.numbers(CYCLES)
         table.require(CYCLES, life > 0, "must be above 0")
         tests = _Tests(strain, np.log(2 * life), runout)
         if tests.failures < 3:
             raise FitError(f"A curve and its scatter need 3 failures; there are {tests.failures}.")
-        has_stress = table.find(_STRESS) is not None
+        check_reversed(table)
+        has_stress = table.find(STRESS_COLUMN) is not None
         cyclic: dict[str, Any] = {}
         if has_stress and modulus is not None:
             fit, cyclic = _fit_with_stresses(table, tests, modulus, measure)
+        elif has_stress and (found := _fit_with_own_modulus(table, tests, measure)):
+            modulus, fit, cyclic = found
         else:
             if has_stress:
                 warn("The stresses were not used. To use them, give the modulus (--modulus).")
@@ -99,31 +112,6 @@ def fit_strain_life(
         lmfit_result=fit.lmfit_result,
         warnings=tuple(notes),
     )
-
-
-def _strains(table: Table, given: str | None) -> Floats:
-    strain = table.numbers(_STRAIN)
-    quantity, measure = level_meaning(table, _STRAIN)
-    if quantity == "stress" or measure == "peak":
-        raise InputError(
-            f"A strain-life curve needs strain amplitudes or ranges, and the column "
-            f"{table.find(_STRAIN)!r} is a {'peak' if measure == 'peak' else 'stress'}. Name "
-            "another with --use strain=COLUMN, or fit another model."
-        )
-    table.require(_STRAIN, strain > 0, "must be above 0")
-    if given and measure and given != measure:
-        raise InputError(
-            f"--measure is {given}, but the column {table.find(_STRAIN)} says {measure}. Drop the "
-            "option, or choose another column with --use strain=COLUMN."
-        )
-    if (measure or given) == "range":
-        strain = strain / 2
-    table.require(
-        _STRAIN,
-        strain <= LARGEST_STRAIN,
-        "is no plain strain; for percent or microstrain, put the unit in the header: strain (%)",
-    )
-    return strain
 
 
 def _power_law(level: Floats, tests: _Tests, what: str, used: Any = slice(None)) -> Regression:
@@ -205,16 +193,29 @@ def _judge_split(fit: Regression, errors: Floats, modulus: float | None) -> None
         )
 
 
+def _fit_with_own_modulus(
+    table: Table, tests: _Tests, given: str | None
+) -> tuple[float, _Fit, dict[str, Any]] | None:
+    """The modulus that the tests give, and the fit with it; ``None`` if they do not serve."""
+    broke = ~tests.runout
+    with suppress(CracklifeError):
+        stress = stress_amplitudes(table, given)
+        if found := estimate_modulus(tests.strain[broke], stress[broke], tests.log_life[broke]):
+            modulus, error = found
+            fit, cyclic = _fit_with_stresses(table, tests, modulus, given)
+            warn(
+                f"The modulus was estimated from the tests as {figure(modulus, 3)} ± "
+                f"{figure(error, 2)}, and epsilon_f and c move with it. If it is known, give "
+                "--modulus."
+            )
+            return modulus, fit, cyclic
+    return None
+
+
 def _fit_with_stresses(
     table: Table, tests: _Tests, modulus: float, given: str | None
 ) -> tuple[_Fit, dict[str, Any]]:
-    stress = table.numbers(_STRESS)
-    table.require(_STRESS, stress > 0, "must be above 0")
-    measure = level_meaning(table, _STRESS)[1] or given
-    if measure == "range":
-        stress = stress / 2
-    elif measure == "peak":
-        warn("The peak stresses were taken as amplitudes, which holds for fully reversed tests.")
+    stress = stress_amplitudes(table, given)
     elastic = stress / modulus
     # The test nearest to elastic shows whether stress and modulus share a unit.
     if not 0.02 < np.max(elastic / tests.strain) < 1.25:
@@ -230,11 +231,6 @@ def _fit_with_stresses(
             f"Fewer than two tested strains have a plastic strain of {_LEAST_PLASTIC:g} or more. "
             "Test at higher strains, or fit the basquin model to the stresses."
         )
-    if not used.all():
-        warn(
-            f"{np.count_nonzero(~used)} of {len(used)} tests have a plastic strain below "
-            f"{_LEAST_PLASTIC:g}, and count for the elastic line only."
-        )
     first = _power_law(elastic, tests, "stress")
     second = _power_law(plastic, tests, "plastic strain", used)
     n_prime, log_k = np.polyfit(np.log(plastic[used]), np.log(stress[used]), 1)
@@ -243,10 +239,21 @@ def _fit_with_stresses(
             "The stresses do not follow a cyclic stress-strain curve. Check that they are the "
             "stabilised amplitudes, or leave out the modulus to fit the total strain."
         )
+    if level_meaning(table, STRESS_COLUMN)[1] == "peak":
+        warn("The peak stresses were taken as amplitudes, which holds for fully reversed tests.")
+    if not used.all():
+        warn(
+            f"{np.count_nonzero(~used)} of {len(used)} tests have a plastic strain below "
+            f"{_LEAST_PLASTIC:g}, and count for the elastic line only."
+        )
     influence = np.zeros((4, len(used)))
     influence[:2], influence[2:, used] = first.influence(elastic), second.influence(plastic[used])
     fit = _Fit(first.terms + second.terms, influence, first.weights, first.lmfit_result)
-    return fit, {"k_prime": np.exp(log_k), "n_prime": n_prime, "stress_unit": table.unit(_STRESS)}
+    return fit, {
+        "k_prime": np.exp(log_k),
+        "n_prime": n_prime,
+        "stress_unit": table.unit(STRESS_COLUMN),
+    }
 
 
 def _scatter(tests: _Tests, fit: _Fit) -> tuple[float, float]:
