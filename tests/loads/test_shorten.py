@@ -100,6 +100,17 @@ def test_without_limits_the_largest_cycle_is_what_stays():
     assert len(mission.segments) <= 2
 
 
+def test_the_limit_whose_lifting_shortens_the_mission_is_named():
+    rng, time = np.random.default_rng(2), np.arange(23_000) / 500
+    signal = 5 * np.sin(np.pi * time / 46) + rng.normal(0, 0.05, time.size)
+    for centre in rng.uniform(1, 45, 8):
+        burst = rng.uniform(0.7, 1) * np.exp(-(((time - centre) / 0.3) ** 2))
+        signal += burst * np.sin(2 * np.pi * rng.uniform(5, 30) * time)
+    mission = cl.shorten(signal)
+    assert cl.shorten(signal, tolerance=None).length_ratio < mission.length_ratio
+    assert set(mission.stopped_by) & {"rms", "kurtosis"}
+
+
 def test_says_when_nothing_can_be_cut():
     signal = np.tile([0.0, 1, 0, -1], 200)
     with pytest.warns(cl.CracklifeWarning, match="Nothing can be cut"):

@@ -59,15 +59,16 @@ class TriggerSearch:
         best = self._triggers(min(map(self._descend, starts[:_STARTS]), key=self._length))
         while shorter := self._next_shorter(best):
             if (better := next(filter(self._holds, shorter), None)) is None:
-                return best, self._causes(best) or self._all_broken(shorter[0])
+                break
             best = better
-        return best, set()
+        return best, self._causes(best)
 
     def _causes(self, best: Triggers) -> set[str]:
-        """The limits that alone ruled out one of the shorter missions that were tried."""
+        """The limits that alone ruled out a shorter mission, or else all that the nearest broke."""
         shorter = [trial for trial in self._allowed if self._count(trial) < self._count(best)]
         nearest = sorted(shorter, key=self._count)[-_WITNESSES:]
-        return set().union(*(each for each in map(self._all_broken, nearest) if len(each) == 1))
+        broken = [each for each in map(self._all_broken, nearest) if each]
+        return set().union(*([each for each in broken if len(each) == 1] or broken[-1:]))
 
     def _all_broken(self, triggers: Triggers) -> set[str]:
         return set(self._broken(self._values[self.kept(triggers)]))
