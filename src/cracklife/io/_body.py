@@ -117,7 +117,10 @@ class Body:
             if width - 1 in layout.numeric and is_words([kind(cell) for cell in extra]):
                 slipped = False  # a remark after the last number
         else:
-            slipped = layout.delimiter in (" ", ",") and "number" in map(kind, extra)
+            # A spreadsheet that has numbers beside its table pads the header to their column.
+            beyond = len(cells) > len(layout.header.cells if layout.header else ())
+            marked = layout.delimiter is not None and beyond
+            slipped = (marked or layout.delimiter == " ") and "number" in map(kind, extra)
         if layout.delimiter == " " and 1 < len(cells) <= max(layout.numeric, default=0):
             slipped = True
         if slipped:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import accumulate, groupby, islice
+from itertools import accumulate, groupby, islice, pairwise
 
 from cracklife._warn import warn
 from cracklife.errors import FileError
@@ -62,6 +62,11 @@ def find_layout(rows: Iterable[Row], label: str, delimiter: str | None) -> Layou
     measures = [] if units is None else sample.titles(content[units])
     if header is None:
         titles, measures = sample.commented_header(preamble, delimiter)
+    elif delimiter not in (None, " ") and sample.outgrows(header, delimiter):
+        raise FileError(
+            f"{label}, row {header.number} has {len(header.cells)} names for {sample.width} "
+            "columns. Name every column, and put quotes around a number that holds a comma."
+        )
     width = max(sample.width, filled_width([*titles]))
     groups = sample.group_units(names) if names else []
     titles, measures, groups = ((row + [""] * width)[:width] for row in (titles, measures, groups))
@@ -229,6 +234,20 @@ class _Sample:
         # A last column, such as a remark, may be empty in most rows.
         longest = max(len(self.rows[index].cells) for index in self.run or [0])
         return joined if self.width < len(joined) <= longest else []
+
+    def outgrows(self, header: Row, delimiter: str | None) -> bool:
+        """Whether the rows have more numbers than names, and the unnamed ones may not be last.
+
+        A comma may have cut a number in two, and R writes row numbers with no name over them.
+        """
+        if max(self.numeric, default=0) < len(header.cells):
+            return False
+        rows = [self.rows[i] for i in self.run if len(self.rows[i].cells) > len(header.cells)]
+        if delimiter == "," and all(re.search(r"(^|,) *[-+]?\d+,\d", row.line) for row in rows):
+            return True
+        firsts = [as_text(row.cells[0]) for row in rows]
+        whole = all(re.fullmatch("[0-9]{1,9}", first) for first in firsts)
+        return whole and all(one < other for one, other in pairwise(map(int, firsts)))
 
     def group_units(self, names: int) -> list[str]:
         """The units in the row above the names. A merged cell spans the empty ones after it."""
