@@ -2,6 +2,7 @@ import datetime
 import subprocess
 import sys
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,42 @@ BARE = "1.5\n-2.25\n3\n-0.5\n"
 @pytest.fixture
 def history(tmp_path):
     return lambda content, **options: read_history(text_file(tmp_path, content), **options)
+
+
+@pytest.mark.parametrize("between", [",", ";", "\t"])
+def test_a_lost_line_break_is_no_sample(history, between):
+    with pytest.raises(FileError, match="row 3 has 3 cells for 2 columns"):
+        history(TIMED.replace("-2.25\n", "-2.25").replace(",", between))
+
+
+@pytest.mark.parametrize("between", [",", ";", "\t"])
+def test_a_last_column_may_have_no_name(history, between):
+    content = "time,load\n0.0,1.5,7\n0.5,-2.25,7\n1.0,3.0,8\n1.5,-0.5,7\n".replace(",", between)
+    assert history(content, column="load").values.tolist() == VALUES
+
+
+@pytest.mark.parametrize(
+    ("content", "column"),
+    [
+        ("0.1 5\n0.2 6\n" + "".join(f"{n / 10} 1\n" for n in range(3, 2500)) + "0 1\n", None),
+        ("max,min\n5,1\n6,x1\n7,2\n", "max+min"),
+    ],
+    ids=["time", "pair"],
+)
+def test_a_file_is_closed_while_a_notebook_still_shows_its_error(
+    history, monkeypatch, content, column
+):
+    """On Windows, an open file could not be corrected and saved."""
+    files, opened = [], Path.open
+
+    def open_and_remember(path, *mode, **options):
+        files.append(opened(path, *mode, **options))
+        return files[-1]
+
+    monkeypatch.setattr(Path, "open", open_and_remember)
+    with pytest.raises(FileError) as shown:
+        history(content, column=column)
+    assert shown.traceback and all(file.closed for file in files)
 
 
 def stamped(*times, header="time,load\n", between=","):

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
@@ -220,25 +221,32 @@ def _timed(recording: Recording, choice: Choice, rate: float | None, size: int) 
     """Each piece with its times and its duration."""
     paired = len(choice.channels) > 1
     time = None if paired or (rate and not choice.guessed) else choice.time
-    streams = [recording.pieces(channel, time, size) for channel in choice.channels]
-    pieces = (piece for piece in (_in_turn(streams) if paired else streams[0]) if len(piece.values))
-    if time is not None:
-        clocked = _clocked(recording, choice, time, pieces)
-        if rate is None:
-            yield from clocked
-            return
-        pieces = (piece for piece, _, _ in clocked)
-    done, rate = 0, rate and rate * len(choice.channels)
-    for piece in pieces:
-        count = len(piece.values)
-        if rate is None:
-            yield piece, None, None
-        else:
-            yield piece, np.arange(done, done + count) / rate, count / rate
-        done += count
+    # A notebook keeps the frames of an error, and Windows cannot save a file that is open in one.
+    with ExitStack() as stack:
+        streams = [
+            stack.enter_context(closing(recording.pieces(channel, time, size)))
+            for channel in choice.channels
+        ]
+        pieces = (
+            piece for piece in (_in_turn(streams) if paired else streams[0]) if len(piece.values)
+        )
+        if time is not None:
+            clocked = _clocked(recording, choice, time, pieces)
+            if rate is None:
+                yield from clocked
+                return
+            pieces = (piece for piece, _, _ in clocked)
+        done, rate = 0, rate and rate * len(choice.channels)
+        for piece in pieces:
+            count = len(piece.values)
+            if rate is None:
+                yield piece, None, None
+            else:
+                yield piece, np.arange(done, done + count) / rate, count / rate
+            done += count
 
 
-def _in_turn(streams: list[Iterator[Piece]]) -> Iterator[Piece]:
+def _in_turn(streams: Sequence[Iterator[Piece]]) -> Iterator[Piece]:
     """The first channel's sample, then the second's, row by row."""
     spare = np.empty(0)
     for piece in streams[0]:

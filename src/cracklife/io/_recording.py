@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -61,7 +61,7 @@ class Recording:
 
     label: str
     channels: list[Channel]
-    pieces: Callable[[int, int | None, int], Iterator[Piece]]
+    pieces: Callable[[int, int | None, int], Generator[Piece, None, None]]
     named: bool
     step: float | None = None
 
@@ -86,7 +86,7 @@ def columnar(
 ) -> Recording:
     """A recording of which ``read(channel, start, stop)`` gives any stretch."""
 
-    def pieces(channel: int, time: int | None, size: int) -> Iterator[Piece]:
+    def pieces(channel: int, time: int | None, size: int) -> Generator[Piece, None, None]:
         for start in range(0, length, size):
             times = None if time is None else read(time, start, start + size)
             values = as_floats(read(channel, start, start + size), label)

@@ -8,7 +8,7 @@ import math
 import re
 from bisect import bisect
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from itertools import accumulate, chain, islice, pairwise
 from pathlib import Path
@@ -42,7 +42,7 @@ def text_recording(path: Path, decimal: str | None, encoding: str | None) -> Rec
         return rows_recording([Row(n, [c]) for n, c in enumerate(cells, 1)], str(path), decimal)
     reader = _Reader(find_layout(rows, str(path), delimiter), rows, decimal)
 
-    def pieces(channel: int, time: int | None, size: int) -> Iterator[Piece]:
+    def pieces(channel: int, time: int | None, size: int) -> Generator[Piece, None, None]:
         body, first = Body(reader.layout), 1
         for block in _text.blocks(path, codec):
             skip = min(max(reader.layout.start - first, 0), len(block))
@@ -57,7 +57,7 @@ def rows_recording(rows: list[Row], label: str, decimal: str | None) -> Recordin
     """Rows that are all in memory, as a sheet's are."""
     reader = _Reader(find_layout(rows, label, None), rows, decimal)
 
-    def pieces(channel: int, time: int | None, size: int) -> Iterator[Piece]:
+    def pieces(channel: int, time: int | None, size: int) -> Generator[Piece, None, None]:
         body = Body(reader.layout)
         yield reader.slowly(chain(body.data(rows), body.finish()), body, channel, time)
 
