@@ -32,6 +32,13 @@ def test_a_bar_is_found_in_the_picture_alone(tmp_path, style, shape, rows):
     assert abs(cl.read_image(jpeg).bar_rows - rows) <= 2
 
 
+@pytest.mark.parametrize(("gain", "white", "bits"), [(16, 257, 12), (64, 257, 16), (4, 16, 12)])
+def test_a_bar_shows_the_depth_unless_it_is_far_brighter(gain, white, bits):
+    picture = surface(shape=(480, 640)) * np.uint16(gain)
+    image = cl.read_image(np.vstack([picture, bar(640, 50) * np.uint16(white)]))
+    np.testing.assert_array_equal(image.pixels, np.floor(picture / (2**bits - 1) * 65535 + 0.5))
+
+
 def test_a_bar_drawn_over_the_picture_goes_with_the_rows_under_it():
     picture = surface(shape=(768, 1024))
     picture[680:755, 3:-3] = bar(1018, 75, 255, 0, framed=True)

@@ -134,6 +134,20 @@ def test_a_stated_depth_holds_for_a_dark_picture(read, options):
     assert (image.bit_depth, image.warnings) == (12, ())
 
 
+def test_white_is_zero_within_the_stated_bits(read):
+    counts = GRAY.astype(np.uint16) * 16
+    image = read(tiff(4095 - counts, photometric="miniswhite", extratags=[(281, "H", 1, 4095)]))
+    np.testing.assert_array_equal(image.pixels, np.floor(counts / 4095 * 65535 + 0.5))
+
+
+def test_12_bits_that_only_seem_to_be_16_get_a_warning():
+    counts = GRAY.astype(np.uint16) * 16
+    hot = counts.copy()
+    hot[3, 3] = 65535
+    for pixels in (hot, counts + 32768, 65535 - counts):
+        assert "under a sixteenth" in cl.read_image(pixels).warnings[0]
+
+
 def test_bit_depth_option():
     np.testing.assert_array_equal(cl.read_image(DEEP >> 4, bit_depth=16).pixels, DEEP >> 4)
     counts = DEEP >> 4

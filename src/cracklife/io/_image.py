@@ -162,8 +162,8 @@ def open_image(source: Path | ArrayLike, reading: Reading, least_depth: int = 0)
         rows = found if reading.bar_rows is None else reading.bar_rows
         if rows >= len(samples):
             raise InputError(f"It has {len(samples)} rows, so --bar-rows {rows} would leave none.")
-        bits, inferred = find_depth(samples, reading.bit_depth, raster.bits, least_depth)
         picture, bar = np.split(samples, [len(samples) - rows])
+        bits, inferred = find_depth(picture, bar, reading.bit_depth, raster.bits, least_depth)
         pixels = full_range(picture, bits)
         size = reading.pixel_size_um or _pixel_size(stated, samples.shape, found)
     return Image(pixels, size, rows, path, bits, page, raster.pages, tuple(notes), bar, inferred)

@@ -30,24 +30,27 @@ def colour_channels(samples: NDArray[Any]) -> NDArray[Any]:
 
 
 def find_depth(
-    samples: NDArray[Any], given: int | None, stated: int | None, at_least: int
+    picture: NDArray[Any], bar: NDArray[Any], given: int | None, stated: int | None, at_least: int
 ) -> tuple[int | None, bool]:
-    """The bits that the samples fill, and whether those had to be inferred from their values.
+    """The bits that a picture fills, and whether those had to be inferred from its values.
 
     Samples that are no counts of a camera (fractions, negative or huge numbers) have no depth.
     """
-    if samples.dtype in (np.bool_, np.uint8):
+    if picture.dtype in (np.bool_, np.uint8):
         if given not in (None, 8):
             warn(f"It is stored in 8 bits or fewer, so --bit-depth {given} does not apply to it.")
-        return 1 if samples.dtype == np.bool_ else stated or 8, False
-    if given or not _are_counts(samples):
+        return 1 if picture.dtype == np.bool_ else stated or 8, False
+    if given or not _are_counts(picture):
         return given, False
-    needed = int(samples.max()).bit_length()
-    if stated and needed <= stated:
+    if stated and int(picture.max()) < 2**stated:
         return stated, False
-    own = next((bits for bits in _CAMERA_BITS if bits >= needed), None)
+    own = _camera_bits(picture)
     if own is None:
         return None, False
+    # A bar's white shows the depth of a dark picture, unless it was drawn far above all of that.
+    white = _camera_bits(bar) if bar.size and _are_counts(bar) else None
+    if white and (own < white < own + 4 or not picture.any()):
+        own = white
     bits = max(own, at_least)
     if own < 16:
         evidence = "its values" if bits == own else "other views of its specimen"
@@ -55,7 +58,17 @@ def find_depth(
             f"It was taken for {bits}-bit data, as {evidence} suggest, and scaled accordingly. "
             "If the camera fills another number of bits, give --bit-depth."
         )
+    elif 0 < np.ptp(np.percentile(picture[::8, ::8], [1, 99])) < 2**12:
+        warn(
+            "It was taken for 16-bit data, but uses under a sixteenth of that range, so its S may "
+            "mean little. Look for an offset, hot pixels or lettering, and export it without them."
+        )
     return bits, True
+
+
+def _camera_bits(samples: NDArray[Any]) -> int | None:
+    needed = int(samples.max()).bit_length()
+    return next((bits for bits in _CAMERA_BITS if bits >= needed), None)
 
 
 def _are_counts(samples: NDArray[Any]) -> bool:

@@ -130,7 +130,8 @@ def _brightness(
     if kind == PHOTOMETRIC.MINISWHITE:
         gray = samples[..., 0]
         if whole:
-            samples[..., 0] = 2**stored - 1 - gray
+            bits = significant_bits if significant_bits and stored == 16 else stored
+            samples[..., 0] = 2 ** (bits if gray.max() < 2**bits else stored) - 1 - gray
         else:
             samples[..., 0] = 1 - gray if gray.dtype.kind == "f" else ~gray
     if whole and stored not in (8, 16, 32, 64):
