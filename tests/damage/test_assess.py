@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cracklife import assess_damage, fit_curve, load_curve, predict_life, read_history
+from cracklife import assess_damage, fit_curve, load_curve, predict_life, rainflow, read_history
 from cracklife.curves import BasquinCurve, PiecewiseCurve, StrainLifeCurve
 from cracklife.damage import make_rule, spectrum_of
 from cracklife.errors import InputError
@@ -260,3 +260,50 @@ def test_a_prediction_says_that_the_part_fails_on_the_change(past, fails):
     found = predict_life("hrb335", crack_area=0.129, **load)
     assert (found.remaining_repeats.estimate == 0) == fails
     assert any("fails on the change" in note for note in found.warnings) == fails
+
+
+def test_counted_cycles_act_as_counted_in_the_order_of_their_starts():
+    cycles = rainflow(20.0 * np.array([-2, 1, -3, 5, -1, 3, -4, 4, -2]))
+    ranges, counts = np.array([3, 4, 8, 9, 4, 8, 6]), [0.5, 0.5, 0.5, 0.5, 1, 0.5, 0.5]
+    result = assess_damage(CUBIC, blocks=cycles)
+    assert result.to_frame()["level"].tolist() == (10 * ranges).tolist()
+    assert result.damage == pytest.approx((ranges / 10) ** 3 @ counts / 1000)
+    with pytest.raises(InputError, match="as blocks="):
+        assess_damage(CUBIC, history=cycles)
+
+
+def test_counted_strains_are_checked_like_a_history():
+    cycles = rainflow([0.005, -0.005, 0.005])
+    assert assess_damage("bs080a42", blocks=cycles).damage == pytest.approx(1 / 10469, rel=1e-3)
+    for load, options, message in (
+        (cycles, {"model": "swt"}, "needs the history"),
+        (rainflow([0.5, -0.5]), {}, "percent"),
+        (rainflow([0.005]), {}, "No cycles"),
+    ):
+        with pytest.raises(InputError, match=message):
+            assess_damage("bs080a42", blocks=load, **options)
+
+
+def test_blocks_may_be_a_dictionary():
+    blocks = {"level": [100, 50], "cycles": [500, None]}
+    assert assess_damage(CUBIC, blocks=blocks).remaining_cycles == pytest.approx(4000)
+
+
+@pytest.mark.parametrize(("valley", "warned"), [(-150, False), (-250, True)])
+def test_compression_beyond_the_ultimate_gets_a_warning(valley, warned):
+    options = {"mean_stress": "goodman", "constants": {"ultimate": 200}}
+    notes = assess_damage(CUBIC, history=[valley, -50], **options).warnings
+    assert any("in compression" in note for note in notes) == warned
+
+
+def test_a_past_level_in_percent_is_named_as_the_fault():
+    options = {"rule": "manson-halford", "consumed": 0.4, "past_level": 0.5}
+    with pytest.raises(InputError, match=r"past level is 0\.5"):
+        assess_damage("bs080a42", history=[0.005, -0.005], **options)
+
+
+def test_a_damaged_part_is_not_promised_an_endless_life():
+    curve = PiecewiseCurve(900, -0.1, endurance_limit=200)
+    found = predict_life("hrb335", crack_area=0.129, history=[-190, 190], curve=curve)
+    assert found.remaining_repeats.estimate == math.inf
+    assert any("damaged one" in note for note in found.warnings)

@@ -26,6 +26,7 @@ from cracklife.damage._tally import Tally
 from cracklife.damage._traces import trace_of, trace_to_failure, used_shares
 from cracklife.errors import InputError
 from cracklife.io._history import History, HistorySource, read_history, stream_history
+from cracklife.loads._cycles import Cycles
 
 if TYPE_CHECKING:
     from cracklife.curves._curve import Curve
@@ -58,6 +59,7 @@ def assess_damage(
     blocks
         A table with ``level`` and ``cycles`` (and perhaps ``mean``), or pairs of the two. Levels
         are in the curve's convention. Empty cycles in the last row ask for those remaining.
+        `Cycles` are taken as counted, a block each, in the order of their starts.
     rule, constants, calibration
         As in `make_rule`. ``constants`` also holds those of the mean-stress correction.
     consumed, past_level
@@ -80,6 +82,8 @@ def assess_damage(
     """
     if (history is None) == (blocks is None):
         raise InputError("Give one load: either --history or --blocks.")
+    if isinstance(history, Cycles):
+        raise InputError("These cycles are counted already. Give them as blocks=, not history=.")
     consumed = number("consumed", consumed, at_least=0, below=1)
     model = None if model is None else choice("strain-life model", model, MODELS)
     with collect() as notes:

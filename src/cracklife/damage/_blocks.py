@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -22,21 +23,24 @@ from cracklife.curves._ratio import (
 from cracklife.curves._tests import LARGEST_STRAIN
 from cracklife.damage._conversion import Conversion
 from cracklife.damage._spectrum import Spectrum, at_levels, of_cycles, refuse_strain_options
-from cracklife.damage._units import check_unit
+from cracklife.damage._units import check_strain, check_unit
 from cracklife.errors import InputError
+from cracklife.loads._cycles import Cycles
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from cracklife.io._table import Role, Table, TableSource
 
-BlockSource: TypeAlias = "TableSource | Sequence[Sequence[float | None]]"
+BlockSource: TypeAlias = "TableSource | Sequence[Sequence[float | None]] | Cycles"
 
 
 def read_blocks(conversion: Conversion, source: BlockSource, model: str | None) -> Spectrum:
     """The blocks in order. The count of an open last row is NaN."""
     from cracklife.io._roles import CYCLES, LEVEL
 
+    if isinstance(source, Cycles):
+        return _counted(conversion, source, model)
     curve = conversion.curve
     table = _table(source).expect(LEVEL, CYCLES, *RATIO_ROLES)
     level, count = levels_for(curve, table, LEVEL), table.numbers(CYCLES, allow_empty=True)
@@ -60,6 +64,21 @@ def read_blocks(conversion: Conversion, source: BlockSource, model: str | None) 
     check_same_unit(table, role, table.unit(LEVEL) or getattr(curve, "unit", None))
     amplitude, mean = row_cycles(table, role, level, curve.measure)
     return of_cycles(conversion, amplitude, mean, count, np.arange(len(level)))
+
+
+def _counted(conversion: Conversion, cycles: Cycles, model: str | None) -> Spectrum:
+    """Counted cycles as they are, a block each, in the order of their starts."""
+    if model is not None:
+        raise InputError("A strain-life model needs the history, not its cycles. Give history=.")
+    if not len(cycles):
+        raise InputError("No cycles were counted. Check the history and the gate.")
+    if conversion.curve.quantity == "strain":
+        check_strain(conversion.curve, cycles)
+    else:
+        check_unit(conversion.curve, cycles.unit)
+    order = np.argsort(cycles.start, kind="stable")
+    rows = cycles.amplitude[order], cycles.mean[order], cycles.count[order]
+    return of_cycles(conversion, *rows, np.arange(len(order)))
 
 
 def _mean_column(table: Table, curve: Curve) -> Role | None:
@@ -102,7 +121,7 @@ def _table(source: BlockSource) -> Table:
 
     from cracklife.io._table import Table, read_table
 
-    if isinstance(source, str | os.PathLike | pd.DataFrame | Table):
+    if isinstance(source, str | os.PathLike | pd.DataFrame | Mapping | Table):
         return read_table(source)
     try:
         frame = pd.DataFrame(np.array(source, dtype=float, ndmin=2), columns=["level", "cycles"])

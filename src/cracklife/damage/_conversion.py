@@ -11,6 +11,7 @@ import numpy as np
 from cracklife._arrays import Floats
 from cracklife._checks import choice, number
 from cracklife._result import figure
+from cracklife._warn import warn
 from cracklife.curves._basquin import BasquinCurve
 from cracklife.curves._curve import Curve, stress_ratio_of
 from cracklife.errors import InputError
@@ -62,6 +63,11 @@ class Conversion:
     def level(self, amplitude: Floats, mean: Floats) -> Floats:
         """The levels of cycles. A peak in compression is level 0."""
         self.check_peaks(mean + amplitude)
+        if self.ultimate is not None and (amplitude - mean > self.ultimate).any():
+            warn(
+                f"The load goes beyond the ultimate strength of {figure(self.ultimate)} in "
+                "compression. The life holds only if the part bears that without yielding."
+            )
         if self.correction:
             amplitude = equivalent_amplitude(amplitude, mean, self.correction, **self.constants)
         elif self.curve.measure == "peak":

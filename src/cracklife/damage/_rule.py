@@ -113,12 +113,12 @@ class Rule(ABC):
 def _past_load(load: Spectrum, consumed: float, past_level: float) -> Spectrum:
     """The block of cycles that used the share ``consumed``, on the curve and model of ``load``."""
     curve, level = load._curve_with_ratio, number("the past level", past_level, above=0)
-    past = at_levels(curve, [level], [1], load.model)
-    if level < (usual := curve.level(1e6)) / 100:
+    if not (usual := curve.level(1e6)) / 100 <= level <= curve.level(1):
         raise InputError(
             f"The past level is {level:g}, and the curve gives a million cycles at a "
             f"{curve.level_name} of {usual:.3g}. Give it in the curve's quantity and unit."
         )
+    past = at_levels(curve, [level], [1], load.model)
     if math.isinf(past.life[0]):
         raise InputError(
             f"At the past level of {level:g} the curve's life is infinite, so no share of it "

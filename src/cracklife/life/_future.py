@@ -57,6 +57,11 @@ class Future:
                 f"Under the {self.rule.name} rule the part fails on the change of level: the share "
                 "used at the past level exceeds the whole life at the future one. Nothing remains."
             )
+        if math.isinf(estimate) and share.estimate > 0:
+            warn(
+                "The future load does no damage on this curve, which is that of new parts. Cycles "
+                "below an endurance limit can still break a damaged one: do not rely on this."
+            )
         spread = self._curve_spread()
         with collect(silent=True):
             low, high = left(consumed.high), left(consumed.low)

@@ -14,7 +14,8 @@ def rainflow(history: HistorySource, *, gate: float = 0.0, residue: str = "half"
     Parameters
     ----------
     history
-        Samples, a file, or what `read_history` returned. Samples are counted by position.
+        Samples, a file, or what `read_history` returned. Samples are counted by position. NaN is
+        an error, unless ``read_history(samples, drop_gaps=True)`` has left it out.
     gate
         Closed cycles of a range below this, in the unit of the history, are left out. The other
         cycles and the residue stay as they were.

@@ -36,6 +36,7 @@ def _used(result: Assessment, trace: Trace, ax: Axes, *, with_failure: bool) -> 
         own = result._blocks is not None and (len(cycles) < 3 or (np.diff(cycles) == 0).any())
         label += ", at the level applied" if own else ", at the most severe level"
     ax.set(xlabel="Cycles applied", ylabel=label)
+    ax.locator_params(axis="x", nbins=5)
     if with_failure:
         ax.axhline(1, color=RED, linewidth=1, linestyle="--")
         ax.set_ylim(0, 1.25)
