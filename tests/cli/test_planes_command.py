@@ -42,6 +42,13 @@ def test_lists_the_worst_nodes_and_writes_all(cli, nodes, tmp_path):
     assert "0.9891 at node $b_" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
+def test_an_array_in_an_npy_file(cli, cycle):
+    np.save("nodes.npy", np.multiply.outer([0.5, 1], cycle.to_numpy()[:, 1:]))
+    result = cli("planes", "nodes.npy", *MATAKE, "--components", "xx,yy,xy", "--json").json
+    assert (round(result["usage"], 4), result["nodes"]) == (0.9891, 2)
+    assert "Give components" in cli("planes", "nodes.npy", *MATAKE).err
+
+
 def test_vtu_series(cli, cycle, tmp_path):
     names = [f"{step}.vtu" for step in cycle.step]
     for name, stress in zip(names, cycle.to_numpy()[:, 1:], strict=True):
@@ -60,6 +67,7 @@ def test_vtu_series(cli, cycle, tmp_path):
         (("-o", "nodes.csv"), "is an input"),
         (("-o", "x.csv", "--report", "x.csv"), "same file"),
         (("--reversed-limit", 350), "twice"),
+        (("-o", "usage.vtk"), ".csv or a .vtu"),
         (("--worst", 0), "--worst"),
     ],
 )

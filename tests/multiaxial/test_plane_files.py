@@ -129,6 +129,30 @@ def test_a_column_that_is_not_recognised_is_not_passed_over(table, renamed, caus
         findley(table.rename(columns=renamed))
 
 
+@pytest.mark.parametrize(
+    "columns", [["sxx"], ["sxx", "sxy"], ["sxx", "syy", "szz"], ["sxx", "sxz"]]
+)
+def test_components_without_a_column_are_zero_if_no_column_is_left_over(table, columns):
+    result = findley(table[["node", "step", *columns]], inclined=True)
+    zeros = {name: 0.0 for name in NAMES if name not in columns}
+    np.testing.assert_allclose(result.usage, findley(table.assign(**zeros)).usage)
+    assert "taken as zero" in result.warnings[0]
+
+
+@pytest.mark.parametrize("time", ["frame", "time_s", "Step Time", "substep"])
+def test_a_step_may_have_several_times(table, usage, time):
+    result = findley(table.assign(**{time: table.step, "step": 1}))
+    np.testing.assert_allclose(result.usage, usage)
+
+
+def test_a_node_has_a_history_in_each_of_its_elements(table, usage):
+    result = findley(table.drop(columns="step").assign(element=table.node, node=7))
+    np.testing.assert_allclose(result.usage, usage)
+    assert result.node[0] == "7@50"
+    assert findley(table.assign(element=1)).node[0] == 50
+    assert findley(table.rename(columns={"node": "Element Label"})).node[0] == 50
+
+
 def test_rows_that_may_be_several_nodes_are_pointed_out(table):
     result = findley(table.drop(columns="step").rename(columns={"node": "grid"}))
     assert "15 rows are the steps of one point" in result.warnings[0]
@@ -137,7 +161,9 @@ def test_rows_that_may_be_several_nodes_are_pointed_out(table):
 def test_mixed_and_mismatched_units(table):
     with pytest.raises(FileError, match="Use one unit"):
         findley(table.rename(columns={"sxx": "sxx [MPa]", "syy": "syy [ksi]"}))
-    assert "same unit" in findley(TENSORS * 1e6).warnings[0]
+    for factor in (1e6, 145, 1 / 145, 1e-3):
+        assert "same unit" in findley(TENSORS * factor).warnings[0]
+    assert "are in ksi" in findley(table.rename(columns={"sxx": "sxx [ksi]"})).summary()
 
 
 def test_vtu_in_and_out(tmp_path, usage):
@@ -164,6 +190,17 @@ def test_nine_components_scalar_fields_folders_and_collections(tmp_path, usage):
     np.testing.assert_array_equal(
         findley(tmp_path, field=list(scalars), components="vtk").usage, usage
     )
+
+
+def test_scalar_fields_name_their_components_and_a_pattern_names_files(tmp_path, usage):
+    scalars = dict(zip(NAMES, np.moveaxis(VTK, -1, 0), strict=True))
+    write_series(tmp_path, **dict(sorted(scalars.items())))
+    np.testing.assert_array_equal(findley(tmp_path / "step_*.vtu").usage, usage)
+    np.testing.assert_array_equal(findley(tmp_path, field=NAMES[::-1]).usage, usage)
+    with pytest.raises(InputError, match="other components"):
+        findley(tmp_path, field=NAMES[::-1], components="vtk")
+    with pytest.raises(FileError, match="no VTU file"):
+        findley(tmp_path / "other_*.vtu")
 
 
 def test_stresses_of_cells(tmp_path, usage):

@@ -282,7 +282,7 @@ def test_memory_does_not_grow_with_the_number_of_planes():
         ("findley", {"limit": 200}, "lacks a constant"),
         ("findley", {"k": -0.1, "limit": 200}, "at least 0"),
         ("findley", {"k": 0.2, "limit": np.nan}, "finite"),
-        ("normal-stress", {"k": 0.2, "limit": 200}, "has no k"),
+        (cl.multiaxial.make_criterion("findley", **LIMITS), {"k": 0.2}, "twice"),
         ("dang-van", LIMITS, "Unknown criterion"),
         ("findley", {"resolution": 1, **LIMITS}, "resolution"),
         ("findley", {"tie_tolerance": 0.01, **LIMITS}, "Only Matake"),
@@ -292,3 +292,15 @@ def test_memory_does_not_grow_with_the_number_of_planes():
 def test_bad_options(name, options, cause):
     with pytest.raises(InputError, match=cause):
         cl.critical_plane([[1.0], [-1.0]], name, components="xx", **options)
+
+
+def test_normal_stress_says_that_it_has_no_use_for_k():
+    result = cl.critical_plane([[90], [-10]], "normal-stress", k=0.2, limit=200, components="xx")
+    assert (result.max_usage, result.criterion.k) == (0.5, 0)
+    assert "has no k" in result.warnings[0]
+
+
+@pytest.mark.parametrize("name", ["findley", "matake", "normal-stress"])
+def test_a_criterion_brings_its_constants(name):
+    rule = cl.multiaxial.make_criterion(name, reversed_limit=350, pulsating_limit=288)
+    assert cl.critical_plane([[576], [0]], rule, components="xx").max_usage == pytest.approx(1)

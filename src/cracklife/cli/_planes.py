@@ -15,8 +15,8 @@ def command(
         list[Path],
         Argument(
             metavar="STRESSES...",
-            help="A table with sxx, syy, sxy (and szz, syz, sxz, node), or VTU files, one for "
-            "each step: a list, a folder or a .pvd file.",
+            help="A table with sxx, syy, sxy (and szz, syz, sxz, node), an npy array, or VTU "
+            "files, one for each step: a list, a folder or a .pvd file.",
         ),
     ],
     criterion: Annotated[str, Option(metavar="NAME", help="findley, matake or normal-stress.")],
@@ -48,7 +48,9 @@ def command(
     ] = None,
     components: Annotated[
         str | None,
-        Option(metavar="ORDER", help="Order in the VTU field, such as xx,yy,zz,xy,yz,xz (vtk)."),
+        Option(
+            metavar="ORDER", help="Order in the array or field, such as xx,yy,zz,xy,yz,xz (vtk)."
+        ),
     ] = None,
     worst: Annotated[int, Option(metavar="N", min=1, help="How many nodes to list.")] = 10,
     workers: Annotated[int | None, Option(metavar="N", help="Number of threads.")] = None,
@@ -66,21 +68,22 @@ def command(
 ) -> None:
     """Multiaxial usage factor on the critical plane of each node."""
     from cracklife.io._output import check_outputs
-    from cracklife.io._table import read_table
+    from cracklife.io._table import TableSource, read_table
     from cracklife.multiaxial._critical_plane import critical_plane
     from cracklife.multiaxial._vtu import series_paths
 
     series = series_paths(stresses[0] if len(stresses) == 1 else stresses)
-    if series and (use or decimal or encoding or sheet):
-        raise InputError("--use, --decimal, --encoding and --sheet are for tables. Leave them out.")
     check_outputs([output, report_path], [*stresses, *series])
-    source = series or read_table(
-        stresses[0],
-        columns=shared.pairs("--use", use),
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-    )
+    source: TableSource | list[Path] = series or stresses[0]
+    if use or decimal or encoding or sheet:
+        if series:
+            raise InputError(
+                "--use, --decimal, --encoding and --sheet are for tables. Leave them out."
+            )
+        columns = shared.pairs("--use", use)
+        source = read_table(
+            stresses[0], columns=columns, decimal=decimal, encoding=encoding, sheet=sheet
+        )
     with progress_bar("Nodes") as progress:
         result = critical_plane(
             source,

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cracklife._checks import choice, number
+from cracklife._warn import warn
 from cracklife.errors import InputError
 
 CRITERIA = ("findley", "matake", "normal-stress")
@@ -73,8 +74,9 @@ def make_criterion(
             number("The reversed limit", reversed_limit, above=0),
             number("The pulsating limit", pulsating_limit, above=0),
         )
-    if name == "normal-stress" and k is not None and k != 0:
-        raise InputError("The normal-stress criterion has no k. Leave it out.")
+    if name == "normal-stress" and k:
+        warn("The normal-stress criterion has no k, so it is not used. Its limit f is a range.")
+        k = None
     if limit is None or (k is None and name != "normal-stress"):
         raise InputError(f"The {name} criterion lacks a constant. {remedy}")
     return Criterion(name, number("k", k or 0, at_least=0), number("The limit f", limit, above=0))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -16,10 +17,11 @@ from cracklife._warn import collect, warn
 from cracklife.errors import InputError
 from cracklife.io._output import PathLike
 from cracklife.io._table import Table, TableSource, read_table
-from cracklife.multiaxial._criteria import make_criterion
+from cracklife.multiaxial._columns import from_table
+from cracklife.multiaxial._criteria import Criterion, make_criterion
 from cracklife.multiaxial._result import CriticalPlanes
 from cracklife.multiaxial._solve import Search
-from cracklife.multiaxial._stresses import Stresses, from_array, from_table
+from cracklife.multiaxial._stresses import Stresses, from_array, from_npy
 from cracklife.multiaxial._vtu import read_series, series_paths
 
 _TIE_TOLERANCE = 1e-4
@@ -29,7 +31,7 @@ _SPOT_CHECKS = 100
 
 def critical_plane(
     stresses: TableSource | ArrayLike | Sequence[PathLike],
-    criterion: str,
+    criterion: str | Criterion,
     *,
     k: float | None = None,
     limit: float | None = None,
@@ -49,10 +51,11 @@ def critical_plane(
     ----------
     stresses
         A table with the columns sxx, syy, sxy, and optionally szz, syz, sxz and node. Or an array
-        of (nodes ×) steps × components, or of (nodes ×) steps × 3 × 3. Or VTU files, one for each
-        step: a list, a folder or a .pvd file. The unit is that of the limits.
+        of (nodes ×) steps × components, or of (nodes ×) steps × 3 × 3, also as an npy file. Or VTU
+        files, one for each step: a list, a pattern, a folder or a .pvd file.
+        The unit is that of the limits.
     criterion
-        ``"findley"``, ``"matake"`` or ``"normal-stress"``.
+        ``"findley"``, ``"matake"`` or ``"normal-stress"``, or the result of `make_criterion`.
     k, limit
         The constants k and f. The normal-stress criterion has no k.
     reversed_limit, pulsating_limit
@@ -85,19 +88,27 @@ def critical_plane(
     ----------
     COMSOL, "High-Cycle Fatigue Analysis of a Cylindrical Test Specimen".
     """
-    rule = make_criterion(
-        criterion, k=k, limit=limit, reversed_limit=reversed_limit, pulsating_limit=pulsating_limit
-    )
-    if tie_tolerance is None:
-        tie_tolerance = _TIE_TOLERANCE
-    elif rule.name != "matake":
-        raise InputError("Only Matake's usage depends on ties. Leave out the tie tolerance.")
-    tie_tolerance = number("The tie tolerance", tie_tolerance, at_least=0, at_most=0.05)
+    if isinstance(criterion, Criterion):
+        if k is not None or limit is not None:
+            raise InputError("The constants are given twice. Leave out k and the limit.")
+        k, limit, criterion = criterion.k, criterion.limit, criterion.name
     if resolution is not None:
         resolution = whole("resolution", resolution, at_least=2, at_most=10_000)
     if workers is not None:
         workers = whole("workers", workers, at_least=1)
     with collect() as notes:
+        rule = make_criterion(
+            criterion,
+            k=k,
+            limit=limit,
+            reversed_limit=reversed_limit,
+            pulsating_limit=pulsating_limit,
+        )
+        if tie_tolerance is None:
+            tie_tolerance = _TIE_TOLERANCE
+        elif rule.name != "matake":
+            raise InputError("Only Matake's usage depends on ties. Leave out the tie tolerance.")
+        tie_tolerance = number("The tie tolerance", tie_tolerance, at_least=0, at_most=0.05)
         read = _read(stresses, components, field)
         search = Search(rule, read.plane_stress and not inclined, resolution, tie_tolerance)
         found = search.run(read.values, workers, progress)
@@ -125,6 +136,9 @@ def _read(
         raise InputError("Only VTU files have fields. Leave out the field.")
     if not isinstance(source, str | os.PathLike | pd.DataFrame | Table):
         return from_array(source, components)  # type: ignore[arg-type]
+    path = Path(source) if isinstance(source, str | os.PathLike) else None
+    if path and path.suffix.lower() == ".npy" and (read := from_npy(path, components)):
+        return read
     if components is not None:
         raise InputError(
             "The headers of a table name its components. Leave out the order, and name a column "
@@ -136,7 +150,7 @@ def _read(
 def _check_loading(stress: Floats, usage: Floats) -> None:
     if (stress == stress[:, :1]).all():
         warn("No stress changes from step to step. Give all steps of the load cycle of each node.")
-    if usage.max() > 100 or 0 < np.abs(usage).max() < 1e-3:
+    if usage.max() > 20 or 0 < np.abs(usage).max() < 0.02:
         warn(
             f"The largest usage is {usage.max():.3g}. Check that the stresses and the limits "
             "have the same unit."

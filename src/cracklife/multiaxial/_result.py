@@ -76,6 +76,8 @@ class CriticalPlanes(Result):
         ]
         if count > 1:
             lines.append(f"Nodes above 1: {np.count_nonzero(self.usage > 1):,} of {count:,}.")
+        if self._stresses.unit:
+            lines.append(f"The stresses are in {self._stresses.unit}, so f must be too.")
         if self.tied[worst]:
             low = f"{self.usage_low[worst]:.4g}"
             lines.append(
@@ -122,9 +124,12 @@ class CriticalPlanes(Result):
         return pd.DataFrame({"angle": angle, "tilt": tilt, **found})
 
     def save(self, path: PathLike) -> None:
-        """Write all nodes: on the input's mesh if ``path`` ends in .vtu, and else as CSV."""
+        """Write all nodes: on the input's mesh if ``path`` ends in .vtu, or as CSV."""
         refuse_overwrite(path, self._stresses.paths)
-        if Path(path).suffix.lower() != ".vtu":
+        suffix = Path(path).suffix.lower()
+        if suffix not in (".vtu", ".csv", ".txt", ".dat", ""):
+            raise InputError(f"Cannot write a {suffix} file. Name a .csv or a .vtu file.")
+        if suffix != ".vtu":
             write_csv(path, self.to_frame())
             return
         fields = {name: getattr(self, name) for name in (*_COLUMNS, "usage_low", "normal")}

@@ -1,11 +1,11 @@
-"""Stress histories of nodes, from arrays and tables, in one order of components."""
+"""Stress histories of nodes, from arrays, in one order of components."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,35 +14,11 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from cracklife._checks import number
-from cracklife._warn import warn
-from cracklife.errors import FileError, InputError
-from cracklife.io._table import Role, Table
+from cracklife.errors import InputError
 
 ORDER = ("xx", "yy", "zz", "xy", "yz", "xz")
-_PLANE = {"xx", "yy", "xy"}
+PLANE = {"xx", "yy", "xy"}
 _ROWS, _COLUMNS = (0, 1, 2, 0, 1, 0), (0, 1, 2, 1, 2, 2)
-
-
-def _component_role(axes: str) -> Role:
-    digits = axes.translate(str.maketrans("xyz", "123"))
-    endings = [axes, axes[::-1], digits, digits[::-1]]
-    starts = ["s", "sig", "sigma", "stress"]
-    if axes[0] == axes[1]:
-        endings.append(axes[0])
-    else:
-        starts += ["t", "tau"]
-    names = tuple(start + ending for start in starts for ending in endings)
-    return Role("s" + axes, names, weak=(axes,), qualifiers=("s", "stress", "solid"))
-
-
-_COMPONENTS = {axes: _component_role(axes) for axes in ORDER}
-_NODE = Role(
-    "node",
-    ("nodes", "nid", "knoten"),
-    weak=("point", "element", "location", "id"),
-    qualifiers=("id", "label", "number", "no", "nr"),
-)
-_STEP = Role("step", ("load step", "load case"), weak=("time", "frame", "case"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +26,8 @@ class Stresses:
     """``values`` is nodes × steps × (xx, yy, zz, xy, yz, xz), and ``node`` has their labels.
 
     ``plane_stress`` says that the input named no z component. ``mesh`` is the meshio mesh of VTU
-    files, in which the nodes are its points, or its cells if ``on_cells``.
+    files, in which the nodes are its points, or its cells if ``on_cells``. ``unit`` is the one
+    that a table states.
     """
 
     values: NDArray[np.float64]
@@ -59,6 +36,7 @@ class Stresses:
     paths: tuple[Path, ...] = ()
     mesh: Any = None
     on_cells: bool = False
+    unit: str | None = None
 
 
 def from_array(array: ArrayLike, components: str | Sequence[str] | None) -> Stresses:
@@ -76,7 +54,7 @@ def from_array(array: ArrayLike, components: str | Sequence[str] | None) -> Stre
     if components is None:
         given, names = _from_tensors(given), list(ORDER)
     else:
-        names = _component_names(components)
+        names = component_names(components)
     if given.ndim not in (2, 3) or given.shape[-1] != len(names):
         raise InputError(
             f"Stresses of shape {given.shape} do not fit the {len(names)} components "
@@ -90,10 +68,11 @@ def from_array(array: ArrayLike, components: str | Sequence[str] | None) -> Stre
         )
     values = np.zeros((*given.shape[:2], 6))
     values[..., [ORDER.index(name) for name in names]] = given
-    return Stresses(values, np.arange(len(values)), set(names) <= _PLANE)
+    return Stresses(values, np.arange(len(values)), set(names) <= PLANE)
 
 
-def _component_names(components: str | Sequence[str]) -> list[str]:
+def component_names(components: str | Sequence[str]) -> list[str]:
+    """The components that an order such as "S11,S22,S12" names."""
     text = components if isinstance(components, str) else ",".join(map(str, components))
     if text.strip().lower() == "vtk":
         return list(ORDER)
@@ -121,54 +100,18 @@ def _from_tensors(given: NDArray[np.float64]) -> NDArray[np.float64]:
     )
 
 
-def from_table(table: Table) -> Stresses:
-    """A row for each step of each node, with columns named after the components."""
-    table = table.expect(_NODE, _STEP, *_COMPONENTS.values())
-    where = table.path or "The table"
-    found = {axes for axes, role in _COMPONENTS.items() if table.find(role) is not None}
-    # A column that was not recognised must not pass for a stress of zero.
-    needed = set(ORDER) if found & {"yz", "xz"} else _PLANE | found
-    names = [axes for axes in ORDER if axes in needed]
-    rows = np.column_stack([table.numbers(_COMPONENTS[axes]) for axes in names])
-    if len(names) == 4:
-        warn(f"{where} has szz but no syz and sxz. They are taken as zero.")
-    units = {unit for axes in names if (unit := table.unit(_COMPONENTS[axes]))}
-    if len({unit.lower() for unit in units}) > 1:
-        raise FileError(f"{where} has stresses in {' and '.join(sorted(units))}. Use one unit.")
-    index, labels = _nodes(table)
-    if table.find(_STEP) is not None:
-        repeated = pd.DataFrame({"node": index, "step": table.text(_STEP)}).duplicated().to_numpy()
-        rule = "comes twice for one node (name the column of nodes with --use node=NAME)"
-        table.require(_STEP, ~repeated, rule)
-    elif table.find(_NODE) is None and len(table.names) > len(names):
-        warn(
-            f"{where} has no node column, so its {len(table)} rows are the steps of one point. "
-            "If a column names nodes, give it with --use node=NAME."
-        )
-    steps = np.bincount(index)
-    if steps.min() < steps.max():
-        warn(
-            f"The nodes have {steps.min()} to {steps.max()} steps; node {labels[steps.argmin()]} "
-            "has the fewest. Check that no rows are missing."
-        )
-    # A node with fewer steps repeats its last one, which changes no range and no maximum.
-    place = np.minimum(np.arange(steps.max()), steps[:, None] - 1)
-    taken = np.argsort(index, kind="stable")[place + (np.cumsum(steps) - steps)[:, None]]
-    read = from_array(rows[taken], names)
-    return Stresses(read.values, labels, read.plane_stress, (table.path,) if table.path else ())
-
-
-def _nodes(table: Table) -> tuple[NDArray[np.intp], NDArray[Any]]:
-    """The node of each row, and the labels of the nodes: numbers if they all are."""
-    if table.find(_NODE) is None:
-        return np.zeros(len(table), dtype=np.intp), np.arange(1)
-    text = np.array(table.text(_NODE), dtype=object)
-    table.require(_NODE, text != "", "must name a node")
-    index, labels = pd.factorize(text)
-    if all(re.fullmatch(r"(0|-?[1-9][0-9]{0,17})(\.0*)?", label) for label in labels):
-        merged, labels = pd.factorize(np.array([int(label.split(".")[0]) for label in labels]))
-        index = merged[index]
-    return index, labels
+def from_npy(path: Path, components: str | Sequence[str] | None) -> Stresses | None:
+    """The array in an npy file, or ``None`` if it is a table."""
+    try:
+        with path.open("rb") as file:
+            array = np.lib.format.read_array(file, allow_pickle=False)
+    except MemoryError:
+        raise
+    except Exception:  # the reader of tables says what is wrong with it
+        return None
+    if array.dtype.names or (components is None and array.ndim < 3):
+        return None
+    return replace(from_array(array, components), paths=(path,))
 
 
 def round_bar_stresses(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 import os
 import re
 import shutil
@@ -19,11 +20,12 @@ from numpy.typing import NDArray
 from cracklife._warn import warn
 from cracklife.errors import FileError, InputError
 from cracklife.io._output import PathLike, atomic
-from cracklife.multiaxial._stresses import Stresses, from_array
+from cracklife.multiaxial._columns import component_of
+from cracklife.multiaxial._stresses import ORDER, PLANE, Stresses, component_names, from_array
 
 
 def series_paths(source: Any) -> list[Path]:
-    """The VTU files, if ``source`` is a .vtu or .pvd file, a folder, or several of them."""
+    """The VTU files, if ``source`` is a .vtu or .pvd file, a pattern, a folder, or several."""
     items = source if isinstance(source, list | tuple) else [source]
     if not all(isinstance(item, str | os.PathLike) for item in items):
         return []
@@ -40,7 +42,7 @@ def read_series(
 ) -> Stresses:
     """One step from each VTU file, out of one field of tensors or several of scalars."""
     first = _read(files[0])
-    names = [field] if isinstance(field, str) else list(field or [_only_tensor(first, files[0])])
+    names = [field] if isinstance(field, str) else list(field or _stress_fields(first, files[0]))
     on_cells = names[0] not in first.point_data
     steps: list[NDArray[Any]] = []
     for file in files:
@@ -49,7 +51,15 @@ def read_series(
         if steps[-1].shape != steps[0].shape or not _same_cells(mesh, first):
             raise FileError(f"{file} has another mesh than {files[0]}. Give the steps of one mesh.")
     values = np.stack(steps, axis=1)
-    if components is None and values.shape[-1] == 9:
+    named = [axes for name in names if (axes := component_of(name))]
+    if len(set(named)) == len(names) == values.shape[-1]:
+        if components is not None and component_names(components) != named:
+            raise InputError(
+                f"The fields {', '.join(names)} name other components than --components does. "
+                "Leave that out."
+            )
+        components = named
+    elif components is None and values.shape[-1] == 9:
         values = values.reshape(*values.shape[:2], 3, 3)
     elif components is None and values.shape[-1] == 6 and len(names) == 1:
         components = "vtk"
@@ -104,6 +114,10 @@ def _files(path: Path) -> list[Path]:
         if len({entry.get("part") or "0" for entry in sets}) > 1:
             raise FileError(f"{path} has several parts. Give the VTU files of one part.")
         files = [path.parent / entry.get("file", "").replace("\\", "/") for entry in sets]
+    elif re.search(r"[*?]", str(path)) and not os.path.lexists(path):
+        # Windows' shells pass a pattern on.
+        found = glob.glob(str(path).replace("[", "[[]"))  # noqa: PTH207 - it may be absolute
+        files = sorted(map(Path, found))
     else:
         return [path]
     if not files:
@@ -141,18 +155,27 @@ def _listing(mesh: Any) -> str:
     return ", ".join([*mesh.point_data, *mesh.cell_data]) or "none"
 
 
-def _only_tensor(mesh: Any, file: Path) -> str:
-    """The one field of tensors that is named as a stress; a strain has the same shape."""
+def _stress_fields(mesh: Any, file: Path) -> list[str]:
+    """The one field of tensors that is named as a stress, or else a whole set of scalar ones.
+
+    A strain has the same shape, so the name decides.
+    """
+    fields = _fields(mesh, True) | _fields(mesh, False)
     names = [
         name
-        for name, values in (_fields(mesh, True) | _fields(mesh, False)).items()
+        for name, values in fields.items()
         if values[0].size in (3, 4, 6, 9)
         and re.search(r"stress|^sig|^s$", name, re.IGNORECASE)
         and not re.search(r"princ|strain", name, re.IGNORECASE)
     ]
+    scalars = [
+        name for name, values in fields.items() if values[0].size == 1 and component_of(name)
+    ]
+    if not names and sorted(map(str, map(component_of, scalars))) in (sorted(PLANE), sorted(ORDER)):
+        return scalars
     if len(names) != 1:
         raise FileError(f"Name the stress in {file} with --field. Its fields: {_listing(mesh)}.")
-    return names[0]
+    return names
 
 
 def _field(mesh: Any, name: str, on_cells: bool, file: Path) -> NDArray[Any]:
