@@ -60,6 +60,15 @@ def test_litter_is_skipped_and_other_image_formats_are_announced(tmp_path):
     assert len(notes) == 1 and "b.czi" in notes[0]
 
 
+def test_litter_that_a_wildcard_brings_along_is_skipped(tmp_path):
+    results = ["measurement.json", "views.csv", "masks/a.tif.mask.png"]
+    litter = ["a.txt", "a-tif.hdr", "Thumbs.db", "._a.tif", "__MACOSX/a.tif"]
+    make(tmp_path / "A", "a.tif", *litter, *results, *(f"out/{name}" for name in results))
+    for paths in (sorted((tmp_path / "A").iterdir()), tmp_path / "A/*"):
+        assert found(paths) == [("A", "a.tif")]
+    assert found(tmp_path / "A/a.txt") == [("A", "a.txt")]  # its content decides
+
+
 @pytest.mark.skipif(os.name == "nt", reason="links need rights on Windows")
 def test_links_neither_loop_nor_count_twice(tmp_path):
     make(tmp_path, "A/a.png")

@@ -8,17 +8,20 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from cracklife._warn import warn
+from cracklife._warn import collect, warn
 from cracklife.errors import FileError, InputError
 from cracklife.io._output import PathLike
 
 Paths = PathLike | Iterable[PathLike]
+
+MANIFEST = "measurement.json"  # marks a folder of results
 
 _SUFFIXES = ("tif", "tiff", "tf8", "btf", "png", "jpg", "jpeg", "jpe", "jfif", "bmp")
 _UNREAD = {
     *("gif", "webp", "heic", "avif", "jp2", "jxl", "pgm", "ppm", "psd"),
     *("dng", "cr2", "cr3", "nef", "arw", "czi", "zvi", "lif", "nd2", "vsi", "dm3", "dm4", "emd"),
 }
+_NO_IMAGES = {"db", "ini", "txt", "hdr", "xml", "csv", "xls", "xlsx", "json", "journal", "html"}
 _SYSTEM_FOLDERS = {"__macosx", "@eadir", "$recycle.bin", "system volume information"}
 _MASK = re.compile(rf"\.({'|'.join(_SUFFIXES)})(\.p\d+)?\.mask\.png$", re.IGNORECASE)
 
@@ -44,7 +47,8 @@ def find_views(paths: Paths) -> list[ViewFile]:
     depths: dict[Path, int] = {}  # how many parts of its path name the specimen
     spelled: dict[Path, Path] = {}  # the first path by which each real folder was reached
     bases = []
-    for item in (match for pattern in given for match in _matches(pattern)):
+    items = [match for pattern in given for match in _matches(pattern)]
+    for item in [item for item in items if not _is_litter(Path(item))] or items:
         root = _existing(item)
         bases.append(root if root.is_dir() else root.parent)
         found = _walk(root, set()) if root.is_dir() else [(root.parent, [root.name])]
@@ -83,6 +87,17 @@ def _matches(item: PathLike) -> list[PathLike]:
         if Path(name).is_dir() or (Path(name).suffix[1:].lower() in _SUFFIXES and not is_mask(name))
     ]
     return [*sorted(wanted, key=_natural)] or [item]
+
+
+def _is_litter(path: Path) -> bool:
+    """Whether a * brought this along with the images: a side-car, a table, or earlier results."""
+    if path.is_file():
+        return path.name.startswith("._") or path.suffix[1:].lower() in _NO_IMAGES
+    if path.name.lower() in _SYSTEM_FOLDERS:
+        return True
+    ours = ((path.parent if path.name == "masks" else path) / MANIFEST).is_file()
+    with collect(silent=True):
+        return ours and path.is_dir() and not any(_walk(path, set()))
 
 
 def _existing(item: PathLike) -> Path:

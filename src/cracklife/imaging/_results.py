@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cracklife.errors import FileError
-from cracklife.imaging._discover import ViewFile, is_mask
+from cracklife.imaging._discover import MANIFEST, ViewFile, is_mask
 from cracklife.imaging._job import Measured, Record, Settings
 from cracklife.io._output import PathLike, atomic, write_csv, write_text
 from cracklife.io._saved import load_json, save_json
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 REPORT, REPORT_TITLE = "report.html", "Crack area of micrographs"
 
 _KIND, _VERSION = "measurement", 1
-_MANIFEST, _JOURNAL = "measurement.json", "measurement.journal"
+_JOURNAL = "measurement.journal"
 # How our own files begin. Others of these names are the user's, and are never touched.
 _OPENINGS = {
     "views.csv": b"file,specimen,crack_area,width,height,pixel_size_um,bar_rows,",
@@ -76,8 +76,8 @@ class ResultFolder:
             raise FileError(f"{folder} is a file. Name a folder for the results.")
         for name in sorted(_OPENINGS.keys() - {REPORT}):
             refuse_foreign(self.folder / name)
-        if (self.folder / _MANIFEST).exists():
-            load_json(self.folder / _MANIFEST, _KIND, _VERSION, lambda saved: saved["settings"])
+        if (self.folder / MANIFEST).exists():
+            load_json(self.folder / MANIFEST, _KIND, _VERSION, lambda saved: saved["settings"])
         masks = (self.folder / "masks").resolve()
         for found in files:
             if is_mask(found.path.name) and found.path.resolve().is_relative_to(masks):
@@ -126,7 +126,7 @@ class ResultFolder:
         self._begun = True
 
     def _write_manifest(self, state: Mapping[str, Any]) -> None:
-        save_json(self.folder / _MANIFEST, _KIND, _VERSION, {"settings": self._settings, **state})
+        save_json(self.folder / MANIFEST, _KIND, _VERSION, {"settings": self._settings, **state})
 
     def _write_journal(self, keys: Iterable[tuple[str, int]]) -> None:
         lines = (self._line(key[0], self._records[key]) for key in sorted(keys))
@@ -181,7 +181,7 @@ def _is_ours(path: Path) -> bool:
     except OSError:
         return False
     opening = _OPENINGS[path.name]
-    if not start or (path.name == "views.csv" and path.with_name(_MANIFEST).exists()):
+    if not start or (path.name == "views.csv" and path.with_name(MANIFEST).exists()):
         return True  # damaged, or saved again by a spreadsheet
     if path.name == "specimens.csv":  # a user may have added the cycles, to calibrate from it
         return start.splitlines()[:1] == [opening]
