@@ -36,7 +36,7 @@ _STATUS = Role(
     qualifiers=(*_ASKING, "failure", "runout", "code", "final"),
 )
 
-_WORDS = dict.fromkeys(_keys(f"{_RAN_OUT}, stopped, survival, right, r, c, s"), True)
+_WORDS = dict.fromkeys(_keys(f"{_RAN_OUT}, stopped, survival, nf, right, r, c, s"), True)
 _WORDS |= dict.fromkeys(_keys(f"{_BROKE}, cracked, uncensored, exact"), False)
 _ANSWERS = dict.fromkeys(_keys("1, true, t, yes, y, x, ja, j, wahr, oui, vrai, si"), True)
 _ANSWERS |= dict.fromkeys(_keys("0, false, f, no, n, nein, falsch, non, faux"), False)
@@ -121,6 +121,8 @@ def _read_status(grid: Grid, index: int, role: Role) -> list[bool | None]:
         meanings["f"] = False  # failed, where it is not the opposite of T
     if role is not _STATUS and not used & {"f"}:
         del meanings["s"]  # suspended beside F, but it may be "sí"
+    if role is RUNOUT:
+        meanings |= dict.fromkeys(("*", "→", "->", "✓", "✔"), True)
     meanings |= _legend(grid, index)
     # An empty cell is a failure only where the run-outs alone are marked.
     if role is RUNOUT or all(meanings.get(spelling, True) for spelling in used):
