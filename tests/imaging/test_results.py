@@ -222,3 +222,12 @@ def test_a_folder_of_version_1_still_resumes(tmp_path, monkeypatch):
     assert (tmp_path / "results/views.csv").read_bytes() == (
         SAVED / "results/views.csv"
     ).read_bytes()
+
+
+def test_the_remedy_for_a_damaged_manifest_works(measure, tmp_path):
+    first, manifest = measure(), tmp_path / "out/measurement.json"
+    manifest.write_bytes(manifest.read_bytes()[:40])
+    with pytest.raises(FileError, match="Delete that file"):
+        measure()
+    manifest.unlink()
+    assert measure().views.equals(first.views)

@@ -106,3 +106,10 @@ def test_a_file_that_another_program_holds(old, monkeypatch, refusals):
         with pytest.raises(FileError, match="no other program has the file open"):
             write_text(old, "new")
         assert untouched(old)
+
+
+@pytest.mark.parametrize("name", ["mission.xlsx", "mission.RSP"])
+def test_csv_is_not_written_under_the_name_of_another_format(tmp_path, name):
+    with pytest.raises(FileError, match="would hold CSV"):
+        write_csv(tmp_path / name, pd.DataFrame({"load": [1.0]}))
+    assert not list(tmp_path.iterdir())

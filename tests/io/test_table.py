@@ -372,3 +372,10 @@ def test_a_sheet_beyond_the_limit_is_refused_unread(tmp_path):
     book.save(tmp_path / "wide.xlsx")
     with pytest.raises(FileError, match="over 50,000,000 cells"):
         read_table(tmp_path / "wide.xlsx")
+
+
+@pytest.mark.parametrize(("note", "warned"), [("400", True), ("batch 400", False), ("", False)])
+def test_the_rest_of_a_cut_number_under_remarks_is_pointed_out(table, note, warned):
+    with collect() as notes:
+        table(f"stress,cycles,note\n380,2,{note}\n340,12,{note}\n300,95,{note}\n")
+    assert any("2,400 was read as two cells" in message for message in notes) == warned

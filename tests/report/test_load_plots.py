@@ -81,3 +81,11 @@ def test_nothing_to_draw(history, tmp_path):
         assert cl.plot(result).get_xlabel()
     page = cl.write_report(cl.rainflow(history), tmp_path / "count.html")
     assert "No cycles" in page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("scale", "label"), [(1, "Strain [%]"), (0.01, "Strain")])
+def test_a_history_is_labelled_with_its_present_unit(tmp_path, scale, label):
+    path = tmp_path / "history.csv"
+    path.write_text("Strain [%]\n0.1\n-0.2\n0.3\n-0.1\n")
+    cycles = cl.rainflow(cl.read_history(path, scale=scale))
+    assert cl.plot(cycles, kind="history").get_ylabel() == label

@@ -54,7 +54,7 @@ def command(
     A file of any length is streamed; only --matrix and --report hold it in memory.
     """
     from cracklife.io._history import read_history, stream_history
-    from cracklife.io._output import check_outputs, write_csv
+    from cracklife.io._output import check_csv_names, check_outputs, write_csv
     from cracklife.loads._count import add_up
     from cracklife.loads._counter import stream_cycles
     from cracklife.loads._rainflow import rainflow
@@ -65,9 +65,7 @@ def command(
     if matrix is None and (matrix_kind is not None or bins is not None):
         raise InputError("--matrix-kind and --bins belong to --matrix FILE. Give that too.")
     check_outputs([output, matrix, report_file], [history])
-    for path in filter(None, (output, matrix)):
-        if path.suffix.lower() in (".xlsx", ".xls", ".npy", ".json", ".html"):
-            raise InputError(f"{path} would hold CSV text. End its name in .csv.")
+    check_csv_names(output, matrix)
     reading: dict[str, Any] = {
         "column": column,
         "scale": scale,

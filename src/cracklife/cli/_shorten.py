@@ -59,10 +59,11 @@ def command(
     """Shorten a load history for a test rig, and keep its damage."""
     from cracklife._checks import number
     from cracklife.io._history import read_history
-    from cracklife.io._output import check_outputs, write_csv
+    from cracklife.io._output import check_csv_names, check_outputs, write_csv
     from cracklife.loads._shorten import shorten
 
     check_outputs([output, segments, report_path], [history, curve])
+    check_csv_names(output, segments)
     if curve is None and (model or mean_stress or constants or kt is not None):
         raise InputError("--model, --mean-stress, --kt and --set need a curve. Give --curve.")
     original = read_history(

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cracklife._result import Result
-from cracklife.io._headers import key
 from cracklife.io._output import PathLike
 from cracklife.io._saved import save_json
 
@@ -80,8 +79,3 @@ def stress_ratio_of(curve: Curve) -> float | None:
     """The stress ratio of a curve's tests: as recorded, else −1, but unknown for peak levels."""
     ratio = getattr(curve, "stress_ratio", None)
     return -1.0 if ratio is None and curve.measure != "peak" else ratio
-
-
-def same_unit(one: str, other: str) -> bool:
-    """Whether two units differ in spelling only."""
-    return key(one) == key(other) or {key(one), key(other)} <= {"mpa", "nmm2", "mnm2"}

@@ -8,9 +8,9 @@ import numpy as np
 
 from cracklife._arrays import Floats
 from cracklife._warn import warn
-from cracklife.curves._curve import same_unit
 from cracklife.errors import InputError
 from cracklife.io._headers import Role
+from cracklife.io._units import same_unit
 
 if TYPE_CHECKING:
     from cracklife.io._table import Table

@@ -4,10 +4,10 @@ import numpy as np
 
 from cracklife._result import figure
 from cracklife._warn import warn
-from cracklife.curves._curve import Curve, same_unit
+from cracklife.curves._curve import Curve
 from cracklife.curves._strain_life import StrainLifeCurve
 from cracklife.errors import InputError
-from cracklife.io._units import is_stress, strain_scale
+from cracklife.io._units import is_stress, same_unit, strain_scale
 from cracklife.loads._cycles import Cycles
 
 # Plain strains that a metal survives for a few cycles at most. In percent they are everyday.

@@ -13,6 +13,7 @@ import os
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -77,7 +78,8 @@ class ResultFolder:
         for name in sorted(_OPENINGS.keys() - {REPORT}):
             refuse_foreign(self.folder / name)
         if (self.folder / MANIFEST).exists():
-            load_json(self.folder / MANIFEST, _KIND, _VERSION, lambda saved: saved["settings"])
+            remedy = "Delete that file and run again, or name another output."
+            load_json(self.folder / MANIFEST, _KIND, _VERSION, itemgetter("settings"), remedy)
         masks = (self.folder / "masks").resolve()
         for found in files:
             if is_mask(found.path.name) and found.path.resolve().is_relative_to(masks):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,7 +19,7 @@ from cracklife.io import _text
 from cracklife.io._body import Body
 from cracklife.io._cells import Cell, kind, plain_values, shown_marks
 from cracklife.io._files import file_format, reading
-from cracklife.io._headers import split_unit
+from cracklife.io._headers import key, split_unit
 from cracklife.io._layout import SAMPLE_ROWS, Layout, find_layout
 from cracklife.io._npy import open_npy
 from cracklife.io._rows import Row, is_commented, place
@@ -128,7 +129,22 @@ def _laid_out(
     spare = len(columns) - width
     names, units = layout.names + [""] * spare, layout.units + [None] * spare
     numbers = [row.number for row in data]
+    if layout.delimiter == ",":
+        _warn_of_cut_numbers(label, names, columns)
     return Grid(label, names, units, columns, numbers, layout.named, decimal, layout.delimiter)
+
+
+def _warn_of_cut_numbers(label: str, names: list[str], columns: list[Sequence[Cell]]) -> None:
+    """An unquoted 2,400 puts its 400 into the next column, which a table of remarks has free."""
+    for name, before, cells in zip(names[1:], columns, columns[1:], strict=False):
+        if re.match(r"note|comment|remark|status|runout|bemerkung", key(name)):
+            for pair in zip(before, cells, strict=True):
+                if re.fullmatch(r"[-+]?\d{1,3},\d{3}", text := ",".join(map(str, pair))):
+                    warn(
+                        f"{label}: {text} was read as two cells, the second under {name!r}. If it "
+                        "is one number, take the comma out."
+                    )
+                    break
 
 
 def frame_grid(frame: pd.DataFrame, decimal: str | None) -> Grid:

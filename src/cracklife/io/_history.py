@@ -19,10 +19,12 @@ from cracklife._warn import warn
 from cracklife.errors import FileError, InputError
 from cracklife.io._clock import Clock, NoTimeError
 from cracklife.io._files import decimal_option, file_format, reading, refuse_options
+from cracklife.io._headers import split_unit
 from cracklife.io._npy import open_npy
 from cracklife.io._recording import Choice, Piece, Recording, choose, columnar, in_memory
 from cracklife.io._rpc import open_rpc
 from cracklife.io._samples import rows_recording, text_recording
+from cracklife.io._units import same_unit
 from cracklife.io._workbook import sheet_rows
 
 _PIECE = 2**20  # samples
@@ -46,6 +48,18 @@ class History:
 
 
 HistorySource: TypeAlias = "str | os.PathLike[str] | History | ArrayLike"
+
+
+def label_of(history: History) -> str:
+    """The name of the channel, with its unit where that is known."""
+    name, unit = history.name or "signal", history.unit
+    if unit:
+        return name if same_unit(split_unit(name)[1], unit) else f"{name} [{unit}]"
+    # A scaled history has no unit, but its header still states the old one.
+    bare, stated = split_unit(name)
+    while stated and bare != name:
+        name, (bare, stated) = bare, split_unit(bare)
+    return "signal" if stated else name
 
 
 def read_history(

@@ -22,6 +22,7 @@ PathLike = str | os.PathLike[str]
 # What a spreadsheet would run, also behind apostrophes, so that taking one off restores the text.
 _FORMULA = re.compile(r"'* *[-=+@\t\r\n]")
 _FORMULA_OR_COMMENT = re.compile(r"'* *[-=+@\t\r\n#]")
+_OTHER_FORMATS = "xlsx xls ods npy npz mat h5 parquet rsp rpc drv json html"
 _PAUSES = (0.01, 0.04, 0.15, 0.4)  # seconds
 
 
@@ -84,8 +85,16 @@ def write_text(path: PathLike, text: str) -> None:
         file.write(text.encode("utf-8", "backslashreplace"))
 
 
+def check_csv_names(*paths: PathLike | None) -> None:
+    """Raise if a name promises another format, which no program would then read as CSV."""
+    for path in filter(None, paths):
+        if Path(path).suffix[1:].lower() in _OTHER_FORMATS.split():
+            raise FileError(f"{path} would hold CSV text. End its name in .csv.")
+
+
 def write_csv(path: PathLike, frame: pd.DataFrame) -> None:
     """Write a table whose text a spreadsheet shows as text, in any script."""
+    check_csv_names(path)
     safe = frame.rename(columns=lambda name: _inert(name, _FORMULA_OR_COMMENT))
     for index, (_, column) in enumerate(frame.items()):
         if column.dtype.kind not in "biufMm":

@@ -52,7 +52,11 @@ def save_json(path: PathLike, kind: str, version: int, content: Mapping[str, Any
 
 
 def load_json(
-    source: PathLike, kind: str, version: int, build: Callable[[dict[str, Any]], Loaded]
+    source: PathLike,
+    kind: str,
+    version: int,
+    build: Callable[[dict[str, Any]], Loaded],
+    remedy: str = "Restore it from a copy, or make it again.",
 ) -> Loaded:
     """Open a saved file, or a shipped one by name, and ``build`` an object from its content.
 
@@ -60,7 +64,6 @@ def load_json(
     as damage to the file.
     """
     path = _locate(source, kind)
-    remedy = "Restore it from a copy, or make it again."
     try:
         if path.stat().st_size > _MAX_BYTES:
             raise ValueError("it is far larger than any saved file")

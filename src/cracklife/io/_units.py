@@ -58,5 +58,6 @@ def is_unit(text: str | None) -> bool:
 
 def same_unit(one: str | None, other: str | None) -> bool:
     """Whether two spellings name the same unit."""
-    scale = strain_scale(one)
-    return _spelling(one) == _spelling(other) or (bool(scale) and scale == strain_scale(other))
+    scale, spellings = strain_scale(one), {_spelling(one), _spelling(other)}
+    alike = len(spellings) == 1 or spellings <= {"mpa", "n/mm2", "nmm2", "mn/m2", "mnm2"}
+    return alike or (bool(scale) and scale == strain_scale(other))

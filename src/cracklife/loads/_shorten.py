@@ -16,10 +16,8 @@ from cracklife._checks import number
 from cracklife._result import Result
 from cracklife._warn import collect, warn
 from cracklife.errors import InputError
-from cracklife.io._headers import split_unit
-from cracklife.io._history import History, HistorySource, read_history
+from cracklife.io._history import History, HistorySource, label_of, read_history
 from cracklife.io._output import PathLike, refuse_overwrite, write_csv
-from cracklife.io._units import same_unit
 from cracklife.loads._bumps import Levels, by_cycle_range, find_bumps
 from cracklife.loads._rainflow import rainflow
 from cracklife.loads._triggers import Triggers, TriggerSearch
@@ -60,18 +58,6 @@ class Mission(Result):
     slope: float | None
     warnings: tuple[str, ...] = ()
 
-    @property
-    def label(self) -> str:
-        """The name of the channel, with its unit where that is known."""
-        name, unit = self.original.name or "signal", self.original.unit
-        if unit:
-            return name if same_unit(split_unit(name)[1], unit) else f"{name} [{unit}]"
-        # A scaled history has no unit, but its header still states the old one.
-        bare, stated = split_unit(name)
-        while stated and bare != name:
-            name, (bare, stated) = bare, split_unit(bare)
-        return "signal" if stated else name
-
     def summary(self) -> str:
         *others, last = (_LIMIT_NAMES[name] for name in self.stopped_by)
         limits = f"{', '.join(others)} and {last}" if others else last
@@ -93,7 +79,7 @@ class Mission(Result):
         """Write a CSV of the time, where there is one, and the mission signal in full precision."""
         refuse_overwrite(path, [self.original.path])
         columns = {} if self.time is None else {"time [s]": self.time}
-        write_csv(path, pd.DataFrame({**columns, self.label: self.values}))
+        write_csv(path, pd.DataFrame({**columns, label_of(self.original): self.values}))
 
 
 def shorten(

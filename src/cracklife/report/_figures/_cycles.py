@@ -6,7 +6,7 @@ from matplotlib.colors import LogNorm
 from numpy.typing import NDArray
 
 from cracklife.errors import InputError
-from cracklife.io._history import History
+from cracklife.io._history import History, label_of
 from cracklife.loads._cycles import Cycles
 from cracklife.loads._matrix import CycleMatrix
 from cracklife.loads._turning_points import TurningPoints
@@ -110,5 +110,5 @@ def _history(history: History, turns: NDArray[np.int64], ax: Axes) -> None:
         ms=4 if len(marked) < 200 else 1.5,
         label=f"{len(turns):,} turning points{thinned}",
     )
-    ax.set_ylabel(with_unit(history.name or "Load", history.unit))
+    ax.set_ylabel(literal(label_of(history)))
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False)

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from cracklife._arrays import Floats
 from cracklife._result import figure
+from cracklife.io._history import label_of
 from cracklife.loads._bumps import Levels
 from cracklife.loads._rainflow import rainflow
 from cracklife.loads._shorten import Mission
@@ -89,4 +90,4 @@ def _outline(values: Floats, width: int) -> tuple[NDArray[np.intp], Floats]:
 
 
 def _name(mission: Mission) -> str:
-    return literal(mission.label)
+    return literal(label_of(mission.original))

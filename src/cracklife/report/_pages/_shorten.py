@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from cracklife.io._history import label_of
 from cracklife.loads._shorten import MAX_DAMAGE, Mission
 from cracklife.report._page import Page, Section, page_of, plotted
 
@@ -46,5 +47,9 @@ def _page(mission: Mission) -> Page:
             ),
         ],
         mission.warnings,
-        {"History": mission.original.path, "Channel": mission.label, "Slope": mission.slope},
+        {
+            "History": mission.original.path,
+            "Channel": label_of(mission.original),
+            "Slope": mission.slope,
+        },
     )
