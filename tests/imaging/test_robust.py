@@ -62,7 +62,7 @@ def test_thin_and_faint_cracks_are_found(width, depth):
 
 
 def test_area_follows_the_truth_until_cracks_cover_two_fifths():
-    truths = [scattered(count) for count in (10, 40, 100, 200, 350)]
+    truths = [scattered(count) for count in (10, 40, 100, 200, 360)]
     areas = [measure(photograph(truth)).crack_area for truth in truths]
     assert truths[-1].mean() > 0.4
     assert areas == pytest.approx([truth.mean() for truth in truths], rel=0.2)

@@ -1,4 +1,5 @@
 import io
+import logging
 import struct
 import zlib
 
@@ -249,6 +250,18 @@ def test_a_truncated_file_is_refused(read, name, capfd):
             continue
         pytest.fail(f"{length} of {len(content)} bytes gave {image}")
     assert capfd.readouterr().err == ""
+
+
+def test_a_lost_page_is_noticed_though_logging_is_off(read):
+    stack = tiff(np.stack([GRAY, GRAY]), photometric="minisblack", metadata=None)
+    with tifffile.TiffFile(io.BytesIO(stack)) as file:
+        second = file.pages[1].offset
+    logging.disable()
+    try:
+        with pytest.raises(FileError, match="corrupt"):
+            read(stack[:second])
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 @pytest.mark.parametrize("name", ["jpeg", "png", "lzw", "tiled bigtiff"])

@@ -110,7 +110,7 @@ def test_other_text_files_state_nothing(tmp_path):
         ({"resolution": (118, 118), "resolutionunit": "centimeter"}, None),
         ({"resolution": (4e4, 4e4), "resolutionunit": "centimeter"}, 0.25),
         ({"imagej": True, "resolution": (4, 4), "metadata": {"unit": "um"}}, 0.25),
-        ({"imagej": True, "resolution": (4, 4), "metadata": {"unit": "\\u00B5m"}}, 0.25),
+        ({"description": "ImageJ=1.53\nunit=\\u00B5m\n", "resolution": (4, 4)}, 0.25),
         ({"imagej": True, "resolution": (50, 50), "metadata": {"unit": "mm"}}, 20),
         ({"imagej": True, "resolution": (300, 300), "metadata": {"unit": "inch"}}, None),
         ({"imagej": True, "resolution": (1, 1), "metadata": {"unit": "pixel"}}, None),

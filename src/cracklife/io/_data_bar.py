@@ -156,7 +156,7 @@ def _upper_edge(
             near_ink = cv2.dilate(ink[edge:top].view(np.uint8), np.ones((17, 17), np.uint8)).mean()
             lettered = ((marks[:, 1] >= edge) & (marks[:, 1] < top)).any()
             drawn = shares[0, edge:top].mean() + near_ink >= 0.75
-            climb = drawn and (lettered or step < 0.5 < new)
+            climb = bool(drawn and (lettered or step < 0.5 < new))
         if climb:
             top, step = edge, new
     return top, step

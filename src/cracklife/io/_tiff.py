@@ -1,8 +1,6 @@
 """Decoding a page of a TIFF file into samples that mean brightness."""
 
-import logging
-import re
-from contextvars import ContextVar
+from contextlib import ExitStack
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -13,47 +11,20 @@ from tifffile import PHOTOMETRIC
 from cracklife._warn import warn
 from cracklife.errors import FileError
 from cracklife.io._raster import Raster, check_page, check_size, damaged
+from cracklife.io._tiff_log import refusing_losses
 from cracklife.io._vendors import from_tiff_tags
 
-# tifffile logs these faults and carries on, with fewer pages or tags than were written.
-_LOSSES = re.compile(
-    r"invalid (page offset|offset to first page|value offset \d\d)|corrupted (tag|IFD|file)|"
-    r"incorrect \w+ count|missing (data offset|ByteCounts)|expected \d+ segments"
-)
 _JPEG_COMPRESSIONS = (6, 7, 33007, 34892)
-_logged: ContextVar[list[str] | None] = ContextVar("logged", default=None)
-
-
-def _divert(record: logging.LogRecord) -> bool:
-    """Keep what tifffile logs while we read; let it pass when the user's own code reads."""
-    messages = _logged.get()
-    if messages is not None:
-        messages.append(record.getMessage())
-    return messages is None
-
-
-logging.getLogger("tifffile").addFilter(_divert)
 
 
 def decode_tiff(file: BinaryIO, page: int, max_megapixels: float) -> Raster:
     """One page, counted from 1. Thumbnails and reduced copies are no pages."""
-    messages: list[str] = []
-    token = _logged.set(messages)
-    try:
-        with tifffile.TiffFile(file) as tiff:
+    with ExitStack() as stack:
+        with refusing_losses():
+            tiff = stack.enter_context(tifffile.TiffFile(file))
             count = len(tiff.pages)
-            _refuse_losses(messages)
-            raster = _read(tiff, count, page, max_megapixels)
-            _refuse_losses(messages)
-    finally:
-        _logged.reset(token)
-    return raster
-
-
-def _refuse_losses(messages: list[str]) -> None:
-    for message in messages:
-        if found := _LOSSES.search(message):
-            raise damaged(found[0].rstrip("0123456789 "))
+        with refusing_losses():
+            return _read(tiff, count, page, max_megapixels)
 
 
 def _read(tiff: Any, count: int, number: int, max_megapixels: float) -> Raster:
@@ -71,7 +42,8 @@ def _read(tiff: Any, count: int, number: int, max_megapixels: float) -> Raster:
     pages = len(full) if count > 1 else _planes_behind(tiff, page, size)
     check_page(number, pages)
     if number <= len(full):
-        samples = page.asarray(maxworkers=1)
+        with refusing_losses(decoding=True):
+            samples = page.asarray(maxworkers=1)
     else:
         tiff.filehandle.seek(page.dataoffsets[0] + (number - 1) * page.nbytes)
         samples = tiff.filehandle.read_array(tiff.byteorder + page.dtype.char, page.size)

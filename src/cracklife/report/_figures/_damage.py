@@ -25,7 +25,7 @@ def _cumulative(result: Assessment, ax: Axes) -> None:
 
 @draws(Assessment, "pass")
 def _one_pass(result: Assessment, ax: Axes) -> None:
-    _used(result, result._first_pass, ax, with_failure=result._first_pass[1].max() >= 0.999)
+    _used(result, result._first_pass, ax, with_failure=float(result._first_pass[1].max()) >= 0.999)
 
 
 def _used(result: Assessment, trace: Trace, ax: Axes, *, with_failure: bool) -> None:
@@ -59,7 +59,7 @@ def _levels(result: Assessment, ax: Axes) -> None:
     for values, colour, label in ((cycles, ORANGE, "Cycles"), (damage, BLUE, "Miner damage")):
         shares = 100 * values[shown] / (values.sum() or 1)
         ax.bar(low, shares, high - low, align="edge", color=colour, alpha=0.6, label=label)
-    ends = [low.min(), high.max()]
+    ends = [float(low.min()), float(high.max())]
     if tested := result.curve.fitted_levels:
         ax.axvspan(*tested, color=GREEN, alpha=0.1, zorder=0, label="Levels of the curve's tests")
         ends += tested

@@ -64,8 +64,9 @@ def stress_history(cycles: StrainCycles, ax: Axes) -> None:
         ax.step(place, opening, where="post", color=RED, lw=1.8, label="Opening stress")
         if not cycles.repeating:
             largest = np.searchsorted(turns, [cycles.start, cycles.end])[:, np.argmax(cycles.level)]
-            steady = steady_opening(curve, stress[largest].max(), stress[largest].min())
-            ax.axhline(float(steady), color=RED, ls="--", lw=1, label="Its steady value")
+            loop = stress[largest]
+            steady = steady_opening(curve, loop.max(keepdims=True), loop.min(keepdims=True))
+            ax.axhline(steady.item(), color=RED, ls="--", lw=1, label="Its steady value")
     ax.set_ylabel(with_unit("Stress", curve.stress_unit))
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False)
 
