@@ -307,3 +307,19 @@ def test_a_damaged_part_is_not_promised_an_endless_life():
     found = predict_life("hrb335", crack_area=0.129, history=[-190, 190], curve=curve)
     assert found.remaining_repeats.estimate == math.inf
     assert any("damaged one" in note for note in found.warnings)
+
+
+@pytest.mark.parametrize(("residue", "cubes"), [("half", 1094), ("discard", 64), ("repeat", None)])
+def test_counted_cycles_warn_of_the_damage_that_their_residue_lacks(residue, cubes):
+    cycles = rainflow(20.0 * np.array([-2, 1, -3, 5, -1, 3, -4, 4, -2]), residue=residue)
+    closed = 3**3 + 4**3 + 7**3 + 9**3
+    expected = [f"These cycles hold {100 * cubes / closed:.0f} %"] if cubes else []
+    assert [w.split(" of ")[0] for w in assess_damage(CUBIC, blocks=cycles).warnings] == expected
+
+
+def test_blocks_may_be_zipped_but_not_a_series_of_counts():
+    assert assess_damage(CUBIC, blocks=zip([100, 50], [500, 800], strict=True)).damage == (
+        pytest.approx(0.6)
+    )
+    with pytest.raises(InputError, match="Series"):
+        assess_damage(CUBIC, blocks=pd.Series([500, 800], index=[100, 50]))

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from cracklife._arrays import Floats
-from cracklife._warn import warn
+from cracklife._warn import collect, warn
 from cracklife.curves._curve import Curve, stress_ratio_of
 from cracklife.curves._ratio import (
     MEAN,
@@ -26,6 +26,7 @@ from cracklife.damage._spectrum import Spectrum, at_levels, of_cycles, refuse_st
 from cracklife.damage._units import check_strain, check_unit
 from cracklife.errors import InputError
 from cracklife.loads._cycles import Cycles
+from cracklife.loads._rainflow import rainflow
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -78,7 +79,24 @@ def _counted(conversion: Conversion, cycles: Cycles, model: str | None) -> Spect
         check_unit(conversion.curve, cycles.unit)
     order = np.argsort(cycles.start, kind="stable")
     rows = cycles.amplitude[order], cycles.mean[order], cycles.count[order]
-    return of_cycles(conversion, *rows, np.arange(len(order)))
+    blocks = of_cycles(conversion, *rows, np.arange(len(order)))
+    if cycles.residue != "repeat" and cycles.history is not None:
+        _check_residue(
+            conversion, rainflow(cycles.history, gate=cycles.gate, residue="repeat"), blocks
+        )
+    return blocks
+
+
+def _check_residue(conversion: Conversion, closed: Cycles, blocks: Spectrum) -> None:
+    """Warn if the ranges that were left open matter. They are the largest of a history."""
+    with collect(silent=True):
+        whole = of_cycles(conversion, closed.amplitude, closed.mean, closed.count, closed.start)
+    if blocks.damage < 0.98 * whole.damage:
+        warn(
+            f"These cycles hold {100 * blocks.damage / whole.damage:.0f} % of the damage of one "
+            "pass of their history as it repeats, so the life is too long for that load. Count "
+            'with residue="repeat", or give history=.'
+        )
 
 
 def _mean_column(table: Table, curve: Curve) -> Role | None:
@@ -123,7 +141,10 @@ def _table(source: BlockSource) -> Table:
 
     if isinstance(source, str | os.PathLike | pd.DataFrame | Mapping | Table):
         return read_table(source)
+    if isinstance(source, pd.Series):  # two counts by level would pass for one pair
+        raise InputError("A Series is no table of blocks. Give the columns level and cycles.")
     try:
+        source = list(source) if isinstance(source, Iterator) else source
         frame = pd.DataFrame(np.array(source, dtype=float, ndmin=2), columns=["level", "cycles"])
     except (TypeError, ValueError):
         raise InputError("Blocks are a table, or pairs of (level, cycles).") from None
