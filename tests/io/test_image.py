@@ -342,3 +342,15 @@ def test_an_image_shows_itself(tmp_path):
     assert str(image) == "a&b.png: 80 × 50 pixels of 0.5 µm, without a data bar of 10 rows."
     assert "a&amp;b.png" in image._repr_html_()
     assert cl.plot(image).images[0].get_array().shape == (60, 80, 3)
+
+
+def test_a_pillow_image_gives_its_colours_and_not_its_palette_indices():
+    picture = PIL.Image.fromarray(255 - GRAY).convert("P")
+    picture.putpalette(np.repeat(np.arange(255, -1, -1), 3).tolist())
+    assert (cl.imaging.to_gray(cl.read_image(picture).pixels) == GRAY).all()
+    assert (cl.read_image(PIL.Image.fromarray(RGB).convert("CMYK")).pixels == RGB).all()
+
+
+def test_a_folder_is_refused_with_one_remedy(tmp_path):
+    with pytest.raises(FileError, match=r"measure_folder for a folder\.$"):
+        cl.read_image(tmp_path)

@@ -33,6 +33,8 @@ def decode(path: Path, page: int, max_megapixels: float) -> Raster:
         if path.exists() and not path.is_file():
             raise FileError("It is no file. Give one image, or use measure_folder for a folder.")
         file = path.open("rb")
+    except FileError:
+        raise
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)
         raise FileError(f"It cannot be read: {cause}. Check the path and its rights.") from error

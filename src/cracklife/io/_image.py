@@ -172,6 +172,9 @@ def open_image(source: Path | ArrayLike, reading: Reading, least_depth: int = 0)
 def _given(source: Any, reading: Reading) -> Raster:
     if np.ma.is_masked(source):
         raise InputError("Some of its pixels are masked. Fill them in, or crop them off.")
+    # The array of such a Pillow image holds indices into a palette, or other channels than RGB.
+    if getattr(source, "mode", None) in ("P", "PA", "CMYK", "YCbCr", "HSV", "LAB"):
+        source = source.convert("RGB")
     try:
         samples = np.asarray(source)
     except ValueError as error:
