@@ -391,3 +391,25 @@ def test_a_stream_holds_only_a_piece_in_memory(tmp_path, monkeypatch, form):
     tracemalloc.stop()
     assert count == len(values)
     assert peak < values.size * 8 / 4
+
+
+@pytest.mark.parametrize(
+    ("labels", "column", "first", "note"),
+    [
+        ([0, 1], 1, 5, "labelled 0. For the one labelled 1, give 2."),
+        ([0, 1], 2, 7, ""),
+        ([1, 2], 1, 5, ""),
+    ],
+)
+def test_a_number_that_is_another_columns_label_gives_a_warning(labels, column, first, note):
+    with collect() as notes:
+        history = read_history(pd.DataFrame([[5, 7], [1, 2]], columns=labels), column=column)
+    assert history.values[0] == first
+    assert [text.endswith(note) for text in notes] == [True] * bool(note)
+
+
+def test_a_history_shows_itself():
+    history = read_history(pd.Series(VALUES, name="load [kN]"), sample_rate=2)
+    assert str(history) == "History of load [kN]: 4 samples (2 s), from -2.25 to 3."
+    assert history.to_frame().to_dict("list") == {"time": [0, 0.5, 1, 1.5], "load [kN]": VALUES}
+    assert read_history(VALUES).to_frame().to_dict("list") == {"signal": VALUES}

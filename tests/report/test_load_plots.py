@@ -89,3 +89,8 @@ def test_a_history_is_labelled_with_its_present_unit(tmp_path, scale, label):
     path.write_text("Strain [%]\n0.1\n-0.2\n0.3\n-0.1\n")
     cycles = cl.rainflow(cl.read_history(path, scale=scale))
     assert cl.plot(cycles, kind="history").get_ylabel() == label
+
+
+def test_a_history_plots_against_time():
+    (line,) = cl.plot(cl.read_history([1, -2, 3], sample_rate=2)).lines
+    assert line.get_xydata().tolist() == [[0, 1], [0.5, -2], [1, 3]]

@@ -5,8 +5,10 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from numbers import Integral
 from typing import Literal
 
+from cracklife._warn import warn
 from cracklife.errors import FileError
 from cracklife.io._cells import normal
 from cracklife.io._units import is_unit, strain_scale
@@ -149,6 +151,18 @@ def pick(names: Sequence[str], wanted: str | int, option: str, label: str) -> in
     raise FileError(
         f"{label} has no column {text!r}. Give {option} a name or a number from 1: {menu(names)}."
     )
+
+
+def warn_of_numbered_labels(source: object, wanted: object) -> None:
+    """Warn where ``source[wanted]`` of a DataFrame is another column than `pick` takes."""
+    labels = list(getattr(source, "columns", ()))
+    if isinstance(wanted, Integral) and wanted in labels and 1 <= int(wanted) <= len(labels):
+        taken = labels[int(wanted) - 1]
+        if taken != wanted:
+            warn(
+                f"Columns are numbered from 1, so column {wanted} is the one labelled {taken!r}. "
+                f"For the one labelled {wanted}, give {labels.index(wanted) + 1}."
+            )
 
 
 def menu(names: Sequence[str], indices: Sequence[int] | None = None) -> str:

@@ -9,17 +9,18 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cracklife._checks import number
+from cracklife._result import Result, figure
 from cracklife._warn import warn
 from cracklife.errors import FileError, InputError
 from cracklife.io._clock import Clock, NoTimeError
 from cracklife.io._files import decimal_option, file_format, reading, refuse_options
-from cracklife.io._headers import split_unit
+from cracklife.io._headers import split_unit, warn_of_numbered_labels
 from cracklife.io._npy import open_npy
 from cracklife.io._recording import Choice, Piece, Recording, choose, columnar, in_memory
 from cracklife.io._rpc import open_rpc
@@ -27,11 +28,14 @@ from cracklife.io._samples import rows_recording, text_recording
 from cracklife.io._units import same_unit
 from cracklife.io._workbook import sheet_rows
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _PIECE = 2**20  # samples
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class History(Result):
     """Samples of one channel, already scaled.
 
     ``time`` is in seconds. ``duration_s`` is the length of one pass, the last sample's step
@@ -45,6 +49,20 @@ class History:
     name: str | None = None
     unit: str | None = None
     path: Path | None = None
+
+    def summary(self) -> str:
+        count = len(self.values)
+        lasts = f" ({figure(self.duration_s)} s)" if self.duration_s else ""
+        span = f", from {np.min(self.values):.5g} to {np.max(self.values):.5g}" if count else ""
+        return f"History of {label_of(self)}: {count:,} sample{'s' * (count != 1)}{lasts}{span}."
+
+    def to_frame(self) -> pd.DataFrame:
+        """The samples, after their times where those are known."""
+        import pandas as pd
+
+        time = {} if self.time is None else {"time": self.time}
+        label = label_of(self)
+        return pd.DataFrame({**time, "signal" if label in time else label: self.values})
 
 
 HistorySource: TypeAlias = "str | os.PathLike[str] | History | ArrayLike"
@@ -142,6 +160,7 @@ def _parts(
         yield _adjusted(source, scale, rate)
     else:
         refuse_options("data in memory", **options)
+        warn_of_numbered_labels(source, column)
         yield from _read(in_memory(source), size, column, scale, rate, drop_gaps)
 
 

@@ -137,9 +137,10 @@ def _array_columns(source: Any) -> tuple[list[str], list[NDArray[Any]]]:
     except ValueError:
         raise InputError("The history's rows differ in length. Give one number a sample.") from None
     if array.ndim not in (1, 2) or (array.dtype.names and array.ndim > 1):
+        shape = f" of shape {array.shape}" if array.ndim else ""
         raise InputError(
-            f"A history is a path or a sequence of numbers, not {type(source).__name__} of shape "
-            f"{array.shape}. Give one of those."
+            f"A history is a path or a sequence of numbers, not {type(source).__name__}{shape}. "
+            "Give one of those."
         )
     if array.dtype.names:
         return list(array.dtype.names), [array[name] for name in array.dtype.names]

@@ -16,7 +16,7 @@ from cracklife.errors import FileError, InputError
 from cracklife.io._cells import as_text, is_plain, why_unread
 from cracklife.io._files import decimal_option, refuse_options
 from cracklife.io._grid import Grid, file_grid, frame_grid
-from cracklife.io._headers import BY_ALIAS, WEAKLY, fit, key, menu, pick
+from cracklife.io._headers import BY_ALIAS, WEAKLY, fit, key, menu, pick, warn_of_numbered_labels
 from cracklife.io._headers import Role as Role
 from cracklife.io._numbers import Column, read_column
 from cracklife.io._roles import CYCLES
@@ -249,8 +249,8 @@ def read_table(
 
     Examples
     --------
-    >>> table = read_table("tests.csv", columns={"cycles": "Nf"})  # doctest: +SKIP
-    >>> curve = fit_curve(table)  # doctest: +SKIP
+    >>> table = cl.read_table("tests.csv", columns={"cycles": "Nf"})
+    >>> curve = cl.fit_curve(table)
     """
     decimal, path = decimal_option(decimal), None
     if isinstance(source, Table):
@@ -266,7 +266,10 @@ def read_table(
     else:
         refuse_options("a DataFrame", encoding=encoding, sheet=sheet)
         grid, used = frame_grid(_as_frame(source), decimal), {}
+    if not isinstance(columns, Mapping | None):
+        raise InputError('columns maps roles to headers. Write it as {"cycles": "Nf"}.')
     for role, wanted in (columns or {}).items():
+        warn_of_numbered_labels(source, wanted)
         absent = str(wanted).lower() == "none" and wanted not in grid.names
         used[key(role)] = None if absent else pick(grid.names, wanted, f"--use {role}", grid.label)
     if len(set(used.values()) - {None}) < sum(index is not None for index in used.values()):
@@ -280,4 +283,5 @@ def _as_frame(source: object) -> pd.DataFrame:
     try:
         return source if isinstance(source, pd.DataFrame) else pd.DataFrame(source)
     except (TypeError, ValueError) as error:
-        raise InputError(f"This is no table ({error}). Give a path or a DataFrame.") from error
+        kind = type(source).__name__
+        raise InputError(f"This {kind} is no table. Give a path or a DataFrame.") from error

@@ -1,4 +1,4 @@
-"""Plots of counted cycles."""
+"""Plots of histories and their cycles."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -97,9 +97,16 @@ def matrix(binned: CycleMatrix, ax: Axes) -> None:
     ax.locator_params(axis="x", nbins=6)
 
 
+@draws(History, "history")
+def _signal(history: History, ax: Axes) -> None:
+    values = np.asarray(history.values)
+    shown = outline(values)
+    ax.plot(along(history, shown, ax), values[shown], color=BLUE, lw=0.7, label="History")
+    ax.set_ylabel(literal(label_of(history)))
+
+
 def _history(history: History, turns: NDArray[np.int64], ax: Axes) -> None:
-    shown = outline(history.values)
-    ax.plot(along(history, shown, ax), history.values[shown], color=BLUE, lw=0.7, label="History")
+    _signal(history, ax)
     marked = turns[outline(history.values[turns])]
     thinned = ", the outer ones shown" if len(marked) < len(turns) else ""
     ax.plot(
@@ -110,5 +117,4 @@ def _history(history: History, turns: NDArray[np.int64], ax: Axes) -> None:
         ms=4 if len(marked) < 200 else 1.5,
         label=f"{len(turns):,} turning points{thinned}",
     )
-    ax.set_ylabel(literal(label_of(history)))
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False)
