@@ -113,3 +113,11 @@ def test_csv_is_not_written_under_the_name_of_another_format(tmp_path, name):
     with pytest.raises(FileError, match="would hold CSV"):
         write_csv(tmp_path / name, pd.DataFrame({"load": [1.0]}))
     assert not list(tmp_path.iterdir())
+
+
+def test_a_tilde_makes_no_folder_of_that_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(FileError, match="full path"):
+        write_text("~/curve.json", "")
+    write_text("~curve.json", "")
+    assert [path.name for path in tmp_path.iterdir()] == ["~curve.json"]

@@ -20,7 +20,7 @@ from typing import TYPE_CHECKING, Any
 from cracklife.errors import FileError
 from cracklife.imaging._discover import MANIFEST, ViewFile, is_mask
 from cracklife.imaging._job import Measured, Record, Settings
-from cracklife.io._output import PathLike, atomic, write_csv, write_text
+from cracklife.io._output import PathLike, atomic, output_path, write_csv, write_text
 from cracklife.io._saved import load_json, save_json
 
 if TYPE_CHECKING:
@@ -69,7 +69,8 @@ class ResultFolder:
     """A folder of results. It is left as it is until there is something to store."""
 
     def __init__(self, folder: PathLike, settings: Settings, files: Sequence[ViewFile]) -> None:
-        self.folder = Path(os.path.abspath(folder))  # noqa: PTH100 - a notebook may change folders
+        # Absolute, as a notebook may change folders.
+        self.folder = Path(os.path.abspath(output_path(folder)))  # noqa: PTH100
         self._settings = settings.content()
         self._salt = json.dumps(self._settings, sort_keys=True)
         self._begun = False

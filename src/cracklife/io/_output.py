@@ -47,10 +47,17 @@ def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike 
         raise FileError("Two outputs name the same file. Give each its own.")
 
 
+def output_path(path: PathLike) -> Path:
+    """``path``, unless it starts with a ~ that no shell expanded, and would make a folder ~."""
+    if Path(path).parts[:1] == ("~",):
+        raise FileError(f"Cannot write {path}: ~ is not expanded here. Give the full path.")
+    return Path(path)
+
+
 @contextmanager
 def atomic(path: PathLike) -> Iterator[BinaryIO]:
     """Open a file that takes the place of ``path`` only once it is complete."""
-    target = Path(path)
+    target = output_path(path)
     draft = target.parent / f".{secrets.token_hex(6)}.cracklife-partial"
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
