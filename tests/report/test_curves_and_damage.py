@@ -1,8 +1,10 @@
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
 import cracklife as cl
 from cracklife.curves import BasquinCurve, PiecewiseCurve
+from cracklife.errors import InputError
 
 STEEL = BasquinCurve(900, -0.1)
 
@@ -49,3 +51,25 @@ def test_the_report_of_a_comparison(published, tmp_path):
     page = cl.write_report(comparison, tmp_path / "report.html").read_text(encoding="utf-8")
     assert "1.49 RMS" in page
     assert "Skipped: The corten-dolan rule needs d" in page
+
+
+def test_the_residuals_show_failures_below_the_endurance_limit(data):
+    curve = cl.fit_curve(data / "curves" / "laminate_panel.csv", model="piecewise")
+    # 50 specimens at the two lowest levels, of which 10 ran out.
+    assert (
+        len(lines(cl.plot(curve, kind="residuals"))["40 failed where the life is infinite"]) == 40
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"color": "red"}, "takes confidence, not color"),
+        ({"ax": "residuals"}, "goes in kind="),
+        ({"kind": "residuals"}, "no residuals"),
+    ],
+)
+def test_a_refused_plot_says_why_and_leaves_no_figure(options, message):
+    with pytest.raises(InputError, match=message):
+        cl.plot(STEEL, **options)
+    assert plt.get_fignums() == []

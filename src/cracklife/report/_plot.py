@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -50,7 +51,8 @@ def plot(
 ) -> Axes:
     """Draw a result, and return the axes.
 
-    ``kind`` chooses among the plots of a result that has several; an unknown kind lists them.
+    ``kind`` chooses among the plots of a result that has several; an unknown kind lists them, and
+    an unknown option lists those of that plot.
 
     Examples
     --------
@@ -62,10 +64,31 @@ def plot(
     if not kinds:
         raise InputError(f"There is no plot of a {type(result).__name__}. Pass a result.")
     draw = kinds[choice("kind of plot", kind or next(iter(kinds)), kinds)]
-    if ax is None:
-        import matplotlib.pyplot as plt
+    known = list(inspect.signature(draw).parameters)[2:]
+    for name in options:
+        if name not in known:
+            raise InputError(
+                f"This plot takes {', '.join(known) or 'no option'}, not {name}. "
+                "To style it, change the axes that plot() returns."
+            )
+    if isinstance(ax, Axes):
+        return _drawn(draw, result, ax, options)
+    if ax is not None:
+        raise InputError(
+            f"ax must be one matplotlib Axes, not a {type(ax).__name__}. "
+            "A kind of plot goes in kind=."
+        )
+    import matplotlib.pyplot as plt
 
-        ax = plt.subplots(figsize=SIZE, layout="constrained")[1]
+    figure, ax = plt.subplots(figsize=SIZE, layout="constrained")
+    try:
+        return _drawn(draw, result, ax, options)
+    except InputError:
+        plt.close(figure)  # or a notebook shows empty axes under the error
+        raise
+
+
+def _drawn(draw: Callable[..., None], result: object, ax: Axes, options: dict[str, Any]) -> Axes:
     ax.spines[["top", "right"]].set_visible(False)
     ax.set_prop_cycle(color=COLOURS)
     with mpl.rc_context({"legend.fontsize": "small", "legend.framealpha": 0.85}):

@@ -74,6 +74,11 @@ def _residuals(curve: Curve, ax: Axes) -> None:
         if chosen.any():
             fill = "none" if label == "Run-out" else None
             ax.semilogx(tests.level[chosen], residuals[chosen], style, ms=4, mfc=fill, label=label)
+    # A residual of minus infinity has no place on the axis, and is the one that matters most.
+    if (early := np.isneginf(residuals) & ~tests.runout).any():
+        levels, edge = tests.level[early], ax.get_xaxis_transform()
+        label = f"{early.sum()} failed where the life is infinite"
+        ax.plot(levels, np.full(len(levels), 0.02), "v", color=RED, transform=edge, label=label)
     ax.axhline(0, color=GREY, linewidth=1)
     ax.set_ylabel("log10 (test life / curve's life)")
     level_axis(curve, ax.xaxis, tests.level.min(), tests.level.max())
