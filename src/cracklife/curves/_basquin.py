@@ -25,7 +25,7 @@ class BasquinCurve(SNCurve):
 
     Examples
     --------
-    >>> BasquinCurve(sigma_f=900, b=-0.1, unit="MPa").life(300)
+    >>> round(BasquinCurve(sigma_f=900, b=-0.1, unit="MPa").life(300), 1)
     29524.5
 
     References

@@ -1,6 +1,5 @@
 """Opening a saved curve."""
 
-import os
 from typing import Any
 
 from cracklife._checks import choice
@@ -10,7 +9,6 @@ from cracklife.curves._kim_zhang import KimZhangCurve
 from cracklife.curves._piecewise import PiecewiseCurve
 from cracklife.curves._strain_life import StrainLifeCurve
 from cracklife.curves._tabulated import TabulatedCurve
-from cracklife.errors import InputError
 from cracklife.io._output import PathLike
 from cracklife.io._saved import load_json
 
@@ -29,8 +27,6 @@ def load_curve(source: PathLike | Curve) -> Curve:
     """
     if isinstance(source, Curve):
         return source
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"A curve is needed, or its file or name, not a {type(source).__name__}.")
     return load_json(source, "curve", 1, _build)
 
 

@@ -77,6 +77,8 @@ class Conversion:
 
 def named_constants(constants: Mapping[str, Any] | None) -> dict[str, Any]:
     """The constants under their Python names, however the command line spelt them."""
+    if not isinstance(constants, Mapping | None):
+        raise InputError('constants maps names to values. Write it as {"d": 5.8}.')
     return {str(k).strip().lower().replace("-", "_"): v for k, v in (constants or {}).items()}
 
 

@@ -3,13 +3,14 @@
 import dataclasses
 import json
 import math
+import os
 from collections import Counter
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 from cracklife._checks import choice
-from cracklife.errors import FileError
+from cracklife.errors import FileError, InputError
 from cracklife.io._output import PathLike, write_text
 
 Loaded = TypeVar("Loaded")
@@ -106,6 +107,8 @@ def _shipped(kind: str) -> dict[str, Path]:
 
 
 def _locate(source: PathLike, kind: str) -> Path:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"A {kind} is needed, or its file or name, not a {type(source).__name__}.")
     if name := shipped_name(source, kind):
         return _shipped(kind)[name]
     if not Path(source).is_file():

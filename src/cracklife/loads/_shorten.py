@@ -183,7 +183,12 @@ class _Limits:
         self._damage_of, self._tolerance, self._min_damage = damage, tolerance, min_damage
         self._span = float(np.ptp(original))
         self._rms, self._kurtosis = self._moments(original)
-        self._damage = float(damage(original.copy()))
+        whole = damage(original.copy())
+        if not hasattr(whole, "__float__"):
+            raise InputError(
+                f"The damage function gave a {type(whole).__name__}. Let it return a number."
+            )
+        self._damage = float(whole)
         if not 0 < self._damage < math.inf:
             raise InputError(
                 f"The damage of the history is {self._damage:g}, so no share of it can be kept. "
