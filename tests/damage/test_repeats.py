@@ -4,7 +4,8 @@ from scipy.integrate import quad
 from stepping_oracle import stepped_repeats
 
 from cracklife.curves import BasquinCurve
-from cracklife.damage import _sequence, make_rule, spectrum_of
+from cracklife.damage import _sequence, make_rule
+from cracklife.damage._spectrum import spectrum_of
 
 CONSTANTS = {
     "miner": {},

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from cracklife import assess_damage, calibrate
 from cracklife.curves import BasquinCurve, KimZhangCurve, PiecewiseCurve
-from cracklife.damage import make_rule, spectrum_of
+from cracklife.damage import make_rule
+from cracklife.damage._spectrum import spectrum_of
 from cracklife.errors import InputError
 
 STEEL = BasquinCurve(900, -0.1, ultimate=700)

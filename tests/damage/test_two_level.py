@@ -12,7 +12,10 @@ PAIRS = [(400, 250), (250, 400), (350, 280), (280, 350), (380, 300)]
 
 
 def factors(comparison):
-    return {s.label: (round(s.rms_factor, 2), round(s.worst_factor, 2)) for s in comparison.scores}
+    return {
+        s.label: (round(s.rms_error_factor, 2), round(s.worst_error_factor, 2))
+        for s in comparison.scores
+    }
 
 
 def two_level_table(rule):
@@ -44,8 +47,8 @@ def test_every_rule_is_compared_and_fits_are_marked(published):
     fitted = frame[frame.fitted]
     assert frame.rule.nunique() == 6
     assert fitted.rule.nunique() == 5
-    assert (fitted.left_out_factor >= fitted.rms_factor - 1e-6).all()
-    assert frame[~frame.fitted].left_out_factor.isna().all()
+    assert (fitted.left_out_error_factor >= fitted.rms_error_factor - 1e-6).all()
+    assert frame[~frame.fitted].left_out_error_factor.isna().all()
 
 
 @pytest.mark.parametrize(
@@ -61,7 +64,7 @@ def test_every_rule_is_compared_and_fits_are_marked(published):
 def test_a_fit_finds_the_constants_behind_the_tests(rule, constants):
     fit = fit_rule(STEEL, two_level_table(make_rule(rule, constants)), rule=rule)
     assert fit.rule.constants == pytest.approx(constants, rel=1e-4)
-    assert (fit.rms_factor, fit.left_out_factor) == pytest.approx((1, 1), abs=1e-4)
+    assert (fit.rms_error_factor, fit.left_out_error_factor) == pytest.approx((1, 1), abs=1e-4)
     assert fit.lmfit_result.success
 
 
@@ -69,7 +72,9 @@ def test_error_factors():
     table = two_level_table("miner")
     table["cycles_2"] *= [2, 0.25, 1, 1, 1]
     (score,) = compare_rules(STEEL, table, rules=["miner"]).scores
-    assert (score.rms_factor, score.worst_factor) == pytest.approx((2 ** np.sqrt(5 / 5), 4))
+    assert (score.rms_error_factor, score.worst_error_factor) == pytest.approx(
+        (2 ** np.sqrt(5 / 5), 4)
+    )
 
 
 def test_what_cannot_be_fitted():

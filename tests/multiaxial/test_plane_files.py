@@ -96,7 +96,7 @@ def test_rows_and_columns_of_a_table_may_come_in_any_order(table, usage):
     on_plane = result.on_planes(result.angle[1], result.tilt[1], node=40)
     assert on_plane.usage[0] == pytest.approx(usage[1])
     with pytest.raises(InputError, match="no node 1"):
-        result.index(1)
+        result._index(1)
 
 
 @pytest.mark.parametrize(

@@ -112,7 +112,7 @@ def command(
         f"{result}\n\n{table}",
         {
             "usage": result.max_usage,
-            "tied": result.tied[result.index()],
+            "tied": result.tied[result._index()],
             "criterion": result.criterion.name,
             "k": result.criterion.k,
             "limit": result.criterion.limit,

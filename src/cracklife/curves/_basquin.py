@@ -34,7 +34,7 @@ class BasquinCurve(SNCurve):
     """
 
     model: ClassVar[str] = "basquin"
-    title: ClassVar[str] = "Basquin"
+    _title: ClassVar[str] = "Basquin"
 
     sigma_f: float
     b: float

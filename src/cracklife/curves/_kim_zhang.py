@@ -40,7 +40,7 @@ class KimZhangCurve(SNCurve):
     """
 
     model: ClassVar[str] = "kim-zhang"
-    title: ClassVar[str] = "Kim–Zhang"
+    _title: ClassVar[str] = "Kim–Zhang"
 
     alpha: float
     beta: float

@@ -40,7 +40,7 @@ class PiecewiseCurve(SNCurve):
     """
 
     model: ClassVar[str] = "piecewise"
-    title: ClassVar[str] = "Piecewise"
+    _title: ClassVar[str] = "Piecewise"
 
     sigma_f: float
     b: float

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 class SNCurve(Curve):
     """A curve of log life against level, with lognormal scatter."""
 
-    title: ClassVar[str]
+    _title: ClassVar[str]
 
     quantity: Literal["stress", "strain"] = "stress"
     measure: Literal["amplitude", "range", "peak"] = "amplitude"
@@ -124,7 +124,7 @@ class SNCurve(Curve):
         constants = ", ".join(f"{k} = {figure(v)}" for k, v in self.parameters.items())
         unit = f" in {self.unit}" if self.unit else ""
         ratio = "" if self.stress_ratio is None else f" at R = {self.stress_ratio:g}"
-        lines = [f"{self.title} curve of {self.level_name}{unit}{ratio}: {constants}."]
+        lines = [f"{self._title} curve of {self.level_name}{unit}{ratio}: {constants}."]
         if self.tests is not None:
             level, runouts = self.tests.level, int(self.tests.runout.sum())
             lines.append(

@@ -27,7 +27,7 @@ class TabulatedCurve(SNCurve):
     """
 
     model: ClassVar[str] = "tabulated"
-    title: ClassVar[str] = "Tabulated"
+    _title: ClassVar[str] = "Tabulated"
 
     levels: tuple[float, ...]
     lives: tuple[float, ...]

@@ -8,8 +8,6 @@ from ._rule_fit import RuleScore as RuleScore
 from ._rule_fit import compare_rules as compare_rules
 from ._rule_fit import fit_rule as fit_rule
 from ._rules import make_rule as make_rule
-from ._spectrum import Spectrum as Spectrum
-from ._spectrum import spectrum_of as spectrum_of
 from ._strain_compare import ModelComparison as ModelComparison
 from ._strain_compare import compare_models as compare_models
 from ._strain_models import StrainCycles as StrainCycles

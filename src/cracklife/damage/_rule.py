@@ -26,7 +26,10 @@ class MissingInputError(InputError):
 
 @dataclass(frozen=True)
 class Rule(ABC):
-    """How damage accumulates. `make_rule` builds one, and `fit_rule` calibrates one."""
+    """How damage accumulates. `make_rule` builds one, and `fit_rule` calibrates one.
+
+    Pass it as ``rule=``. Public are ``name`` and ``constants``; the other members are internal.
+    """
 
     name: ClassVar[str]
     # Each constant's name, with the bounds that `number` checks.

@@ -41,8 +41,9 @@ class RuleScore(Result):
         The names of the constants that were fitted to these same tests.
     standard_errors
         Of the fitted constants; none for one that ended at a bound.
-    left_out_factor
-        `rms_factor` with each test predicted from a fit to the others; ``None`` if not fitted.
+    left_out_error_factor
+        `rms_error_factor` with each test predicted from a fit to the others.
+        ``None`` if not fitted.
     """
 
     rule: Rule
@@ -50,17 +51,17 @@ class RuleScore(Result):
     _tests: TwoLevelTests = field(repr=False)
     fitted: tuple[str, ...] = ()
     standard_errors: dict[str, float] = field(default_factory=dict)
-    left_out_factor: float | None = None
+    left_out_error_factor: float | None = None
     lmfit_result: Any = field(default=None, repr=False)
     warnings: tuple[str, ...] = ()
 
     @property
-    def rms_factor(self) -> float:
+    def rms_error_factor(self) -> float:
         """10 to the root mean square of log10(predicted/measured). 1 is perfect."""
         return _rms_factor(self._tests.log_errors(self.predicted))
 
     @property
-    def worst_factor(self) -> float:
+    def worst_error_factor(self) -> float:
         """The largest factor by which a test is missed, either way."""
         return float(10 ** np.abs(self._tests.log_errors(self.predicted)).max())
 
@@ -76,11 +77,11 @@ class RuleScore(Result):
 
     def summary(self) -> str:
         constants = _constants(self.rule)
-        left_out = self.left_out_factor
+        left_out = self.left_out_error_factor
         return (
             f"{self.label}{constants and ' with ' + constants}: the remaining cycles of "
-            f"{len(self._tests)} tests are off by a factor of {self.rms_factor:.2f} RMS and "
-            f"{self.worst_factor:.2f} at worst"
+            f"{len(self._tests)} tests are off by a factor of {self.rms_error_factor:.2f} RMS and "
+            f"{self.worst_error_factor:.2f} at worst"
             + ("." if left_out is None else f"; by {left_out:.2f} RMS on tests left out.")
         )
 
@@ -105,7 +106,7 @@ class RuleComparison(Result):
     def to_frame(self) -> pd.DataFrame:
         import pandas as pd
 
-        names = ("rms_factor", "worst_factor", "left_out_factor", "too_long")
+        names = ("rms_error_factor", "worst_error_factor", "left_out_error_factor", "too_long")
         return pd.DataFrame(
             {"rule": s.rule.name, "constants": _constants(s.rule), "fitted": bool(s.fitted)}
             | {name: math.nan if (v := getattr(s, name)) is None else v for name in names}
@@ -140,7 +141,7 @@ def compare_rules(
 
     Each of ``rules`` (by default all) is scored as given, if it has the constants that it needs.
     With ``fit``, it is also scored after `fit_rule`. That flatters it, so compare its
-    ``left_out_factor`` with the others' ``rms_factor``.
+    ``left_out_error_factor`` with the others' ``rms_error_factor``.
 
     Examples
     --------
@@ -208,10 +209,10 @@ def _fitted(rule: Rule, tests: TwoLevelTests) -> RuleScore:
             )
         elif error is not None and math.isfinite(error):
             standard_errors[name] = float(error)
-    left_out_factor = _rms_factor(tests.log_errors(np.array(left_out)))
+    left_out_error_factor = _rms_factor(tests.log_errors(np.array(left_out)))
     predicted = tests.predicted(best)
     return RuleScore(
-        best, predicted, tests, tuple(ranges), standard_errors, left_out_factor, result
+        best, predicted, tests, tuple(ranges), standard_errors, left_out_error_factor, result
     )
 
 

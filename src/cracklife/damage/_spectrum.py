@@ -185,10 +185,6 @@ def spectrum_of(
     """Count one pass of a repeating history, and give each cycle its life on a curve.
 
     The options are those of `assess_damage`. The cycles are sorted by their start.
-
-    Examples
-    --------
-    >>> make_rule("miner").repeats(spectrum_of("curve.json", "history.csv"), consumed=0.4)
     """
     conversion = Conversion.of(load_curve(curve), mean_stress, constants)
     spectrum = counted(conversion, read_history(history), model=model, kt=kt, gate=gate)

@@ -23,12 +23,7 @@ class Criterion:
     k: float
     limit: float
 
-    @property
-    def title(self) -> str:
-        """The name, as it starts a sentence."""
-        return self.name.replace("-", " ").capitalize()
-
-    def usage(
+    def _usage(
         self,
         shear_range: NDArray[np.float64],
         normal_max: NDArray[np.float64],
@@ -41,7 +36,7 @@ class Criterion:
 
     def __str__(self) -> str:
         k = "" if self.name == "normal-stress" else f"k = {self.k:.4g}, "
-        return f"{self.title} ({k}f = {self.limit:.4g})"
+        return f"{self.name.replace('-', ' ').capitalize()} ({k}f = {self.limit:.4g})"
 
 
 def make_criterion(

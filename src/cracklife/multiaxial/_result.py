@@ -67,7 +67,7 @@ class CriticalPlanes(Result):
         return float(self.usage.max())
 
     def summary(self) -> str:
-        worst, count = self.index(), self.usage.size
+        worst, count = self._index(), self.usage.size
         where = f" at node {self.node[worst]}" if count > 1 else ""
         tilt = f", tilt {self.tilt[worst]:z.1f}°" if self.planes == "all" else ""
         lines = [
@@ -102,7 +102,7 @@ class CriticalPlanes(Result):
         """The rows of the nodes with the highest usage, the worst first."""
         return self.to_frame().nlargest(whole("The number of nodes", count, at_least=1), "usage")
 
-    def index(self, node: object = None) -> int:
+    def _index(self, node: object = None) -> int:
         """The position in the arrays of the node with this label, or of the worst node."""
         if node is None:
             return int(self.usage.argmax())
@@ -119,7 +119,7 @@ class CriticalPlanes(Result):
             raise InputError("angle and tilt must be finite numbers of degrees.")
         a, t = np.radians(angle), np.radians(tilt)
         normals = np.column_stack([np.cos(t) * np.cos(a), np.cos(t) * np.sin(a), np.sin(t)])
-        stress = self._stresses.values[[self.index(node)]]
+        stress = self._stresses.values[[self._index(node)]]
         found = on_planes(self.criterion, stress, np.zeros(a.size, dtype=np.intp), normals)
         return pd.DataFrame({"angle": angle, "tilt": tilt, **found})
 

@@ -82,7 +82,7 @@ def on_planes(
     _search.stresses_on(scaled, nodes, np.ascontiguousarray(normals), out)
     amplitude, high, low = out.T * scale[nodes]
     found = {"shear_range": 2 * amplitude, "normal_max": high, "normal_range": high - low}
-    return {"usage": criterion.usage(**found), **found}
+    return {"usage": criterion._usage(**found), **found}
 
 
 def _scaled(stress: Floats) -> tuple[Floats, Floats]:

@@ -76,12 +76,14 @@ def _score(score: RuleScore, ax: Axes) -> None:
 def _factors(comparison: RuleComparison, ax: Axes) -> None:
     frame = comparison.to_frame()
     rows = np.arange(len(frame))
-    ax.semilogx(frame["rms_factor"], rows, "o", color=BLUE, label="RMS")
+    ax.semilogx(frame["rms_error_factor"], rows, "o", color=BLUE, label="RMS")
     if frame["fitted"].any():
-        ax.plot(frame["left_out_factor"], rows, "s", color=BLUE, mfc="none", label="RMS, left out")
-    ax.plot(frame["worst_factor"], rows, "x", color=RED, label="Worst")
+        ax.plot(
+            frame["left_out_error_factor"], rows, "s", color=BLUE, mfc="none", label="RMS, left out"
+        )
+    ax.plot(frame["worst_error_factor"], rows, "x", color=RED, label="Worst")
     ax.set_yticks(rows, [score.label for score in comparison.scores])
-    if frame["worst_factor"].max() < 10:
+    if frame["worst_error_factor"].max() < 10:
         ax.set_xscale("linear")
     ax.set(xlabel="Error factor in remaining cycles", xlim=(1, None))
     ax.invert_yaxis()

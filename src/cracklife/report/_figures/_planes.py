@@ -12,7 +12,7 @@ _ANGLE = "Angle of the plane's normal from x (°)"
 @draws(CriticalPlanes, "angle")
 def _angle(result: CriticalPlanes, ax: Axes, *, node: object = None) -> None:
     """The criterion and its terms against the angle, at the tilt of the critical plane."""
-    index, rule = result.index(node), result.criterion
+    index, rule = result._index(node), result.criterion
     scan = result.on_planes(np.linspace(0, 180, 721), result.tilt[index], node=node)
     if rule.name == "normal-stress":
         ax.plot(scan.angle, scan.usage, color=BLUE, label="Δσn / f")
@@ -33,7 +33,7 @@ def _angle(result: CriticalPlanes, ax: Axes, *, node: object = None) -> None:
 @draws(CriticalPlanes, "map")
 def _map(result: CriticalPlanes, ax: Axes, *, node: object = None) -> None:
     """What picks the plane, over all planes."""
-    index, rule = result.index(node), result.criterion
+    index, rule = result._index(node), result.criterion
     angle, tilt = np.meshgrid(np.linspace(0, 180, 91), np.linspace(-90, 90, 91))
     scan = result.on_planes(angle, tilt, node=node)
     shown, label = ("shear_range", "Δτ") if rule.name == "matake" else ("usage", "Usage factor")
