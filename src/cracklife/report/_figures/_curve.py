@@ -71,7 +71,7 @@ def _residuals(curve: Curve, ax: Axes) -> None:
     with np.errstate(divide="ignore"):
         residuals = np.log10(tests.cycles / curve.life(tests.level))
     for chosen, style, label in ((~tests.runout, "o", "Failed"), (tests.runout, "^", "Run-out")):
-        if chosen.any():
+        if np.isfinite(residuals[chosen]).any():
             fill = "none" if label == "Run-out" else None
             ax.semilogx(tests.level[chosen], residuals[chosen], style, ms=4, mfc=fill, label=label)
     # A residual of minus infinity has no place on the axis, and is the one that matters most.
