@@ -153,3 +153,15 @@ def test_cracks_over_two_fifths_of_the_view_do_not_pass_for_sharpening(polarity)
     assert "sharpening" in " ".join(
         early.differences(conditions(dense, CHANGES[0][0], recipe=recipe))
     )
+
+
+@pytest.mark.parametrize("count", [1, 2])
+@pytest.mark.parametrize(("change", "word"), [CHANGES[0], CHANGES[3], CHANGES[6]])
+def test_specimens_of_another_set_up_stand_apart(change, word, count):
+    specimens = drawn(0, 0.2, 0.4, 0.7, 1)
+    assert conditions(specimens).inconsistencies() == []
+    for name in ("at 0.2", "at 0.7")[:count]:
+        specimens[name] = [change(image.astype(np.float32)) for image in specimens[name]]
+    told = " ".join(conditions(specimens).inconsistencies())
+    assert word in told and ("and of 1 more" in told) == (count == 2)
+    assert "at 0.2" in told or "at 0.7" in told

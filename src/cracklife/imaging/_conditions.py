@@ -31,6 +31,10 @@ _TOLERANCES = {
 _STANDARD_ERRORS = 3.0
 _MEDIAN_ERROR = math.sqrt(math.pi / 2)  # a median's standard error over a mean's
 _MEASURED = tuple(key for key in _TOLERANCES if key not in ("pixel_size_um", "side_px"))
+_SET_UP = ("pixel_size_um", "side_px", "brightness", "sharpness")  # least moved by damage
+
+# The columns of `Batch.views` that the conditions are read from, besides "specimen".
+COLUMNS = ("width", "height", "pixel_size_um", *_MEASURED)
 
 _REMEDY = "S may not mean what it did in the calibration: use its settings, or calibrate again."
 
@@ -93,6 +97,37 @@ class Conditions:
 
     def differences(self, new: Conditions) -> list[str]:
         """A warning for each way in which specimens of ``new`` differ enough to matter."""
+        return [f"{words}. {_REMEDY}" for _, words in self._findings(new, len(new.specimens))]
+
+    def inconsistencies(self) -> list[str]:
+        """A warning for each way in which some of these specimens stand apart from the rest."""
+        messages = []
+        for key in _SET_UP:
+            few, most = self._split(key)
+            messages += [
+                f"{words}. Their S may not be comparable with that of the other specimens. "
+                "Photograph them as the others, or leave them out."
+                for cause, words in most._findings(few, len(self.specimens))
+                if cause == key
+            ]
+        return messages
+
+    def _split(self, key: str) -> tuple[Conditions, Conditions]:
+        """The specimens on either side of the widest gap in a measure, the fewer first."""
+        known = {
+            name: own.medians[key] for name, own in self.specimens.items() if key in own.medians
+        }
+        names = sorted(known, key=known.__getitem__)
+        gaps = np.diff(_scaled(key, [known[name] for name in names]))
+        cut = int(gaps.argmax()) + 1 if len(gaps) else 0
+        few, most = (
+            Conditions({name: self.specimens[name] for name in side}, self.scatter)
+            for side in sorted((names[:cut], names[cut:]), key=len)
+        )
+        return few, most
+
+    def _findings(self, new: Conditions, among: int) -> list[tuple[str, str]]:
+        """Each measure in which specimens of ``new`` differ, and the difference in words."""
         found: dict[tuple[str, bool], list[tuple[str, float, float]]] = {}
         for name, specimen in new.specimens.items():
             outside = {
@@ -104,8 +139,7 @@ class Conditions:
                 value, usual = outside[key]
                 found.setdefault((key, value > usual), []).append((name, value, usual))
         return [
-            f"{_whose([case[0] for case in cases], len(new.specimens))} "
-            f"{_describe(key, *cases[0][1:])}. {_REMEDY}"
+            (key, f"{_whose([case[0] for case in cases], among)} {_describe(key, *cases[0][1:])}")
             for (key, _), cases in found.items()
         ]
 

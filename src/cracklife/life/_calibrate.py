@@ -80,6 +80,9 @@ def calibrate(
             refuse_idle(set(given) - set(READING_OPTIONS))
         calibration = fit_rows(rows, None if column is None else group_name(cells, column))
         _warn_of_weakness(calibration)
+        conditions = None if batch is None else Conditions.of(batch.views)
+        for message in conditions.inconsistencies() if conditions else ():
+            warn(message)
     return dataclasses.replace(
         calibration,
         recipe=chosen,
@@ -87,7 +90,7 @@ def calibrate(
         warnings=tuple(notes),
         measurement=batch,
         _reading={name: given[name] for name in READING_OPTIONS if name in given},
-        _conditions=None if batch is None else Conditions.of(batch.views),
+        _conditions=conditions,
     )
 
 

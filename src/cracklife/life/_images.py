@@ -8,14 +8,17 @@ from typing import TYPE_CHECKING, Any
 from cracklife._warn import warn
 from cracklife.damage._calibration import Calibration
 from cracklife.errors import InputError
-from cracklife.imaging._conditions import Conditions
+from cracklife.imaging._conditions import COLUMNS, Conditions
 from cracklife.imaging._recipe import Recipe
 from cracklife.imaging._recipes import load_recipe
-from cracklife.life._specimens import require_views
+from cracklife.life._specimens import require_views, specimen_names, stated_recipe
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from cracklife.imaging._batch import Batch
     from cracklife.imaging._discover import Paths
+    from cracklife.io._table import Table
 
 # Options that say how the work is done, and never what comes of it.
 _HARMLESS = {"recipe", "workers", "executor", "progress", "max_megapixels"}
@@ -48,6 +51,20 @@ def check_without_measuring(calibration: Calibration, options: Mapping[str, Any]
     refuse_idle(options)
 
 
+def check_measured_table(calibration: Calibration, table: Table) -> None:
+    """Warn as for images, as far as a table that `measure` wrote tells how they were taken."""
+    import pandas as pd
+
+    if calibration.source and stated_recipe(table):
+        _warn_of_source(calibration)
+    elif calibration._conditions and set(COLUMNS) <= set(table.names):
+        roles = {name: table.column(name, option="--specimens") for name in COLUMNS}
+        views = {name: table.numbers(role, allow_empty=True) for name, role in roles.items()}
+        _compare(
+            calibration._conditions, pd.DataFrame(views).assign(specimen=specimen_names(table))
+        )
+
+
 def refuse_idle(options: Iterable[str]) -> None:
     """Raise if one of these options of measuring was meant to change a given S."""
     if idle := sorted(set(options) - _HARMLESS):
@@ -66,11 +83,7 @@ def refuse_other_recipe(calibration: Calibration, recipe: Recipe | str) -> None:
 
 def _warn_of_differences(calibration: Calibration, batch: Batch) -> None:
     if calibration.source:
-        warn(
-            f"This calibration belongs to another microscope, that of {calibration.source}. S "
-            "depends on the imaging, so the life from your images is not to be trusted. "
-            "Calibrate on your own set-up."
-        )
+        _warn_of_source(calibration)
     elif calibration._conditions is None:
         warn(
             f"The calibration was made from S values, taken to be of the recipe {batch.recipe}, so "
@@ -78,10 +91,27 @@ def _warn_of_differences(calibration: Calibration, batch: Batch) -> None:
             "from the image folders to have that."
         )
     else:
-        for message in calibration._conditions.differences(Conditions.of(batch.views)):
-            warn(message)
+        _compare(calibration._conditions, batch.views)
     if batch.roi != calibration.roi:
         sizes = [
             f"the region {roi}" if roi else "whole views" for roi in (batch.roi, calibration.roi)
         ]
         warn(f"These images were measured on {sizes[0]}, but the calibration's on {sizes[1]}.")
+
+
+def _warn_of_source(calibration: Calibration) -> None:
+    warn(
+        f"This calibration belongs to another microscope, that of {calibration.source}. S "
+        "depends on the imaging, so the life from your images is not to be trusted. "
+        "Calibrate on your own set-up."
+    )
+
+
+def _compare(calibrated: Conditions, views: pd.DataFrame) -> None:
+    for message in calibrated.differences(Conditions.of(views)):
+        warn(message)
+    if calibrated.inconsistencies():
+        warn(
+            "The calibration's own images differ in scale, sharpness or exposure, so a change of "
+            "imaging may pass unnoticed. Calibrate on images of one set-up."
+        )

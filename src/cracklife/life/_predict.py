@@ -15,6 +15,7 @@ from cracklife.damage._calibration import Calibration, CalibrationSource, load_c
 from cracklife.damage._calibration_rows import Row, crack_area_share, usual_views
 from cracklife.errors import FileError, InputError
 from cracklife.life._images import (
+    check_measured_table,
     check_without_measuring,
     measure_as_calibrated,
     refuse_other_recipe,
@@ -138,6 +139,7 @@ def predict_specimens(
         )
         if batch is None:
             check_without_measuring(known, measuring)
+            check_measured_table(known, cells)
         with collect(silent=True):
             found = [
                 predictor.predict(dataclasses.replace(row, specimen=row.specimen or str(i)))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import os
+from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,7 @@ import numpy as np
 from cracklife._warn import warn
 from cracklife.damage._calibration_rows import Row
 from cracklife.errors import FileError, InputError
+from cracklife.io._headers import fit
 from cracklife.io._roles import AMPLITUDE, CYCLES, LIFE, level_meaning
 from cracklife.io._table import Role, Table, TableSource, read_table
 
@@ -27,7 +29,7 @@ _CRACK_AREA = Role(
     ("crack area", "unit crack area", "s"),
     "share",
     weak=("area", "area fraction"),
-    qualifiers=("mean", "average", "unit", "share", "fraction"),
+    qualifiers=("mean", "average", "unit", "share", "fraction", "ratio"),
 )
 _FOLDER = Role(
     "folder", ("images", "directory", "dir"), weak=("path",), qualifiers=("image", "name")
@@ -37,6 +39,8 @@ _VIEWS = Role("views", ("n views", "number of views"))
 _SD = Role("sd", ("std", "stdev", "standard deviation"), "share")
 _RECIPE = Role("recipe")
 _CYCLES = dataclasses.replace(CYCLES, position=None)
+_VIEW = Role("view", ("image", "file", "filename", "photo"), qualifiers=("id", "no", "name"))
+_MANY_ALIKE = 5  # rows in one state, which are more likely views than replicates
 
 
 def specimen_table(source: TableSource) -> Table:
@@ -54,6 +58,11 @@ def stated_recipe(table: Table) -> str | None:
     rule = f"is another recipe than {first}. Measure all specimens with one"
     table.require(_RECIPE, np.array([name in ("", first) for name in names]), rule)
     return first
+
+
+def specimen_names(table: Table) -> list[str]:
+    """Each row's specimen, and "" where none is named."""
+    return table.text(_SPECIMEN) if table.find(_SPECIMEN) else [""] * len(table)
 
 
 def group_column(table: Table, name: str, option: str) -> Role:
@@ -97,14 +106,14 @@ def read_specimens(
         )
         columns["life"] = _cells(life)
     if table.find(AMPLITUDE):
-        columns["amplitude"] = _cells(amplitudes(table))
+        columns["amplitude"] = _cells(levels := amplitudes(table))
+        _warn_of_missing_amplitudes(levels[cycles > 0])
     for role, least in ((_VIEWS, 1), (_SD, 0)):
         if table.find(role):
             values = table.numbers(role, allow_empty=True)
             table.require(role, ~(values < least), f"must be at least {least}")
             columns[role.name] = _cells(values)
-    if table.find(_SPECIMEN):
-        columns["specimen"] = [name or None for name in table.text(_SPECIMEN)]
+    columns["specimen"] = [name or None for name in specimen_names(table)]
     if by is not None:
         columns["group"] = _groups(table, by, cycles)
 
@@ -118,7 +127,14 @@ def read_specimens(
         )
         for i, seen in enumerate(observed)
     ]
-    return _join_views(rows), batch
+    if table.find(_SD):
+        rule = (
+            "is more than views with this S can scatter. For percent, put (%) in the column's name"
+        )
+        table.require(_SD, np.array([_can_scatter(row) for row in rows]), rule)
+    rows = _join_views(rows)
+    _warn_of_unjoined(table, rows, with_life)
+    return rows, batch
 
 
 def of_views(areas: Sequence[float] | np.ndarray) -> dict[str, Any]:
@@ -157,6 +173,48 @@ def group_label(value: object) -> str:
 
 def _cells(values: np.ndarray) -> list[float | None]:
     return [None if math.isnan(value) else value for value in values.tolist()]
+
+
+def _warn_of_missing_amplitudes(levels: np.ndarray) -> None:
+    if 0 < (missing := np.count_nonzero(~(levels > 0))) < len(levels):
+        warn(
+            f"The amplitude is missing in {missing} of the {len(levels)} rows of tested specimens, "
+            "so they count toward none of the amplitudes. Fill it in, also under merged cells."
+        )
+
+
+def _can_scatter(row: Row) -> bool:
+    """Whether shares with the row's mean can have its deviation, allowing for rounding."""
+    if row.sd is None or row.views is None or row.views < 2:
+        return True
+    area, views = row.crack_area, row.views
+    variance = min(area * (1 - area) * views / (views - 1), area**2 * views)
+    return row.sd <= math.sqrt(variance) + 0.01
+
+
+def _warn_of_unjoined(table: Table, rows: list[Row], calibrating: bool) -> None:
+    """Views that pass for specimens promise more certainty than there is."""
+    tested = [row for row in rows if row.cycles]
+    for (name, *_), count in Counter(_state(row) for row in tested if row.specimen).items():
+        if count > 1:
+            warn(
+                f"Specimen {name} has {count} rows of several views, and each counts as a "
+                "specimen of its own. Give it one row, or one row for each view."
+            )
+            break
+    unnamed = Counter(_state(row) for row in tested if not row.specimen and row.views in (None, 1))
+    most = max(unnamed.values(), default=0)
+    numbered = any(fit(_VIEW, name) is not None for name in table.names)
+    if (most > 1 and numbered) or (most >= _MANY_ALIKE and calibrating):
+        warn(
+            f"Up to {most} rows have the same cycles and name no specimen, so each counts as a "
+            "specimen of its own. If they are views, the intervals do not hold: add a column "
+            "specimen."
+        )
+
+
+def _state(row: Row) -> tuple[object, ...]:
+    return row.specimen, row.cycles, row.life, row.amplitude, row.group
 
 
 def _groups(table: Table, by: Role, cycles: np.ndarray) -> list[str | None]:
@@ -212,8 +270,7 @@ def _join_views(rows: list[Row]) -> list[Row]:
     together: dict[object, list[Row]] = {}
     for i, row in enumerate(rows):
         is_view = row.specimen is not None and row.views in (None, 1)
-        state = (row.specimen, row.cycles, row.life, row.amplitude, row.group)
-        together.setdefault(state if is_view else i, []).append(row)
+        together.setdefault(_state(row) if is_view else i, []).append(row)
     return [
         dataclasses.replace(alike[0], **of_views([row.crack_area for row in alike]))
         if len(alike) > 1
