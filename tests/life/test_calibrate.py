@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import tifffile
 from scipy.optimize import curve_fit
 
 import cracklife as cl
@@ -200,3 +201,55 @@ def test_a_folder_under_two_cycle_counts_is_flagged(demo):
     table["folder"] = [str(demo.folder / folder) for folder in table["folder"]]
     table.loc[2, "folder"] = table["folder"][1]
     assert "synthetic_02 stands in rows with different cycles" in cl.calibrate(table).warnings[0]
+
+
+def test_a_calibration_of_two_magnifications_is_flagged(demo, tmp_path):
+    table = pd.read_csv(demo.folder / "campaign.csv").head(4)
+    for folder, size in zip(table["folder"], (2, 2, 1, 2), strict=True):
+        (tmp_path / folder).mkdir(parents=True)
+        for view in sorted((demo.folder / folder).iterdir())[:3]:
+            scale = {"resolution": (1 / size, 1 / size), "metadata": {"unit": "um"}}
+            pixels = cl.read_image(view).pixels
+            tifffile.imwrite(tmp_path / folder / f"{view.stem}.tif", pixels, imagej=True, **scale)
+    table.to_csv(tmp_path / "t.csv", index=False)
+    calibration = cl.calibrate(tmp_path / "t.csv")
+    assert any("synthetic_03 have another scale: 1 µm" in w for w in calibration.warnings)
+    found = cl.predict_life(calibration, images=tmp_path / table["folder"][2])
+    assert any("own images differ" in w for w in found.warnings)
+
+
+@pytest.mark.parametrize(
+    ("copies", "more", "flagged"),
+    [(3, {}, False), (5, {}, True), (2, {"Image no.": 1}, True), (5, {"specimen": "a"}, False)],
+)
+def test_views_that_name_no_specimen_are_flagged(table, copies, more, flagged):
+    warnings = cl.calibrate(pd.concat([table] * copies).assign(**more)).warnings
+    assert any("name no specimen" in message for message in warnings) == flagged
+
+
+def test_amplitudes_under_merged_cells_are_flagged(table):
+    assert not cl.calibrate(
+        table.assign(amplitude=table["amplitude"].where(table["cycles"] > 0))
+    ).warnings
+    table.loc[[2, 3], "amplitude"] = np.nan
+    assert "missing in 2 of the 15 rows" in cl.calibrate(table).warnings[0]
+
+
+def test_a_deviation_in_percent_needs_its_unit(table):
+    with pytest.raises(FileError, match=r"'sd'.*percent"):
+        cl.calibrate(table.assign(views=10, sd=0.8))
+    data = cl.calibrate(table.assign(views=10, **{"sd (%)": 0.8})).data
+    assert set(data["sd"]) == {0.008}
+    widest = [0, 0, 0, 0.4]
+    cl.calibrate(table.assign(views=4, sd=np.std(widest, ddof=1)))
+
+
+def test_crack_area_ratio_is_a_header(table):
+    renamed = table.rename(columns={"crack_area": "Crack area ratio"})
+    assert constants(cl.calibrate(renamed)) == constants(cl.calibrate(table))
+
+
+def test_a_specimen_in_several_rows_of_several_views_is_flagged(table):
+    table = table.assign(specimen=[f"s{i}" for i in table.index], views=5)
+    assert not cl.calibrate(table).warnings
+    assert "s2 has 2 rows" in cl.calibrate(pd.concat([table, table.iloc[[2]]])).warnings[0]

@@ -326,3 +326,40 @@ def test_an_area_within_the_scatter_of_untested_specimens_is_flagged(hrb335, are
     found = cl.predict_life(hrb335, crack_area=area, cycles=2995)
     assert found.outcome == "ok"
     assert bool(said(found, "may be far too long")) == doubtful
+
+
+@pytest.mark.parametrize(("gain", "flagged"), [(1, False), (0.7, True)])
+def test_a_table_of_measured_views_is_checked_as_its_images_are(demo, tmp_path, gain, flagged):
+    (tmp_path / "part").mkdir()
+    for view in (demo.folder / "part").iterdir():
+        pixels = (gain * cl.read_image(view).pixels).astype(np.uint8)
+        cv2.imwrite(str(tmp_path / "part" / view.name), pixels)
+    cl.measure_folder(tmp_path / "part", output=tmp_path / "out")
+    views, means = (
+        pd.read_csv(tmp_path / "out" / name).assign(cycles=3000)
+        for name in ("views.csv", "specimens.csv")
+    )
+    assert said(cl.predict_specimens(demo.calibration, views), "another exposure") == flagged
+    assert said(cl.predict_specimens("hrb335", means), "another microscope")
+
+
+def test_one_view_is_flagged_where_its_scatter_is_unknown(hrb335, demo):
+    one = pd.DataFrame({"cycles": [3000], "crack_area": 0.12, "views": 1})
+    assert said(cl.predict_specimens(hrb335, one), "One view")
+    assert not said(cl.predict_specimens(demo.calibration, one), "One view")
+    singles = cl.calibrate(hrb335.data[["cycles", "life", "crack_area"]].assign(views=1))
+    assert not said(cl.predict_specimens(singles, one), "One view")
+
+
+@pytest.mark.parametrize(("share", "flagged"), [(0, True), (0.15, True), (0.38, False)])
+def test_an_area_far_below_a_calibration_with_no_untested_specimen(share, flagged):
+    cycles = np.array([400, 500, 600, 800])
+    table = pd.DataFrame({"cycles": cycles, "life": 1000, "crack_area": 0.1 + cycles / 5000})
+    found = cl.predict_life(cl.calibrate(table), crack_area=0.1 + share / 5)
+    assert said(found, "starts at N/Nf = 0.4") == flagged
+
+
+def test_a_law_of_one_amplitude_says_so(hrb335):
+    one = cl.calibrate(hrb335.data.query("amplitude == 0.004"))
+    assert "one amplitude, 0.004" in str(cl.predict_life(one, crack_area=0.13))
+    assert "one amplitude" not in str(cl.predict_life(hrb335, crack_area=0.13))

@@ -140,14 +140,20 @@ class Calibration(CrackAreaLaw, Result):
 
     def _reach(self, group: str | None) -> float:
         """The largest consumed share that was calibrated."""
-        return self._reaches[group]
+        return self._spans[group][1]
 
     @cached_property
-    def _reaches(self) -> dict[str | None, float]:
-        return {
-            group: max((row.consumed for row in members(self._rows, group)), default=1.0)
-            for group in (None, *self.groups)
-        }
+    def _spans(self) -> dict[str | None, tuple[float, float]]:
+        """The least and the largest calibrated share of each law."""
+        spans = {}
+        for group in (None, *self.groups):
+            shares = [row.consumed for row in members(self._rows, group)] or [0.0, 1.0]
+            spans[group] = min(shares), max(shares)
+        return spans
+
+    def _levels(self, group: str | None) -> list[float]:
+        """The amplitudes that a law was fitted on, rising."""
+        return sorted({level for own, level in self._clusters if level and group in (None, own)})
 
     @cached_property
     def _amplitudes(self) -> dict[str, float]:

@@ -102,6 +102,9 @@ class Prediction(Result):
         lines.append(f"Brackets hold {self.confidence * 100:g} % intervals.")
         if self.sources:
             lines[-1] += f" Their largest source is {self.advice}."
+        levels = self.calibration._levels(self.group)
+        if len(levels) == 1 and self.amplitude is None and self.cycles != 0:
+            lines.append(f"The law holds only at its one amplitude, {levels[0]:g}.")
         if self.calibration.source:
             lines.append(
                 f"The calibration holds only for the imaging of {self.calibration.source}."

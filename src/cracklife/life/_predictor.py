@@ -11,7 +11,7 @@ import numpy as np
 from cracklife._result import Interval
 from cracklife._warn import collect, warn
 from cracklife.damage._calibration import Calibration, same_amplitude
-from cracklife.damage._calibration_rows import Row, view_noise
+from cracklife.damage._calibration_rows import Row, usual_views, view_noise
 from cracklife.damage._crack_area_scatter import Scatter, ViewNoise
 from cracklife.errors import InputError
 from cracklife.life._levels import life_prior
@@ -41,6 +41,11 @@ class Predictor:
             scatter, cluster = self.calibration._scatter(group, row.amplitude)
             noise = view_noise(self.calibration._rows, row.crack_area, row.views, row.sd)
             self._warn_of_amplitude(row, group)
+            if row.views == 1 and not noise.new and usual_views(self.calibration._rows) != 1:
+                warn(
+                    "One view shows nothing of the scatter between views, and neither does the "
+                    "calibration, so the intervals are too narrow. Give more views."
+                )
             if scatter is None:
                 warn(
                     "The calibration shows nothing of the scatter, so the intervals are unbounded. "
@@ -107,12 +112,12 @@ class Predictor:
             warn(
                 "The law of all rows was used, since the specimen is in none of the calibration's "
                 f"groups ({calibration.by} {', '.join(calibration.groups)}). To use one, give "
-                f"{option}, or in a table the column {calibration.by}."
+                f"its value as {option}, or in a table in the column {calibration.by}."
             )
         return None
 
     def _warn_of_amplitude(self, row: Row, group: str | None) -> None:
-        known = sorted({a for g, a in self.calibration._clusters if a and group in (None, g)})
+        known = self.calibration._levels(group)
         if not (row.amplitude and known) or any(same_amplitude(row.amplitude, a) for a in known):
             return
         if len(known) == 1:
@@ -124,11 +129,16 @@ class Predictor:
         elif not known[0] < row.amplitude < known[-1]:
             warn(
                 f"The amplitude {row.amplitude:g} lies outside those of the calibration, "
-                f"{known[0]:g} to {known[-1]:g}. Check its unit."
+                f"{known[0]:g} to {known[-1]:g}. Check its unit: a strain of 0.5 % is 0.005."
             )
 
     def _outcome(self, row: Row, group: str | None, consumed: float) -> Outcome:
-        law, reach = self.calibration._law(group), self.calibration._reach(group)
+        law, (least, reach) = self.calibration._law(group), self.calibration._spans[group]
+        if consumed < least / 2:
+            warn(
+                f"S lies far below the calibration, which starts at N/Nf = {least:.3g}, so the "
+                "life may be far too long. Add an untested specimen to the calibration."
+            )
         if row.crack_area <= law.A:
             return "no-damage-detected"
         if consumed >= 1:

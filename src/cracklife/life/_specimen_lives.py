@@ -39,7 +39,8 @@ class SpecimenLives(Result):
         return pd.DataFrame(means, columns=["amplitude", "specimens", "mean_life"])
 
     def summary(self) -> str:
-        lines = [f"Lives of {len(self.predictions)} specimens, from their crack areas."]
+        total = len(self.predictions)
+        lines = [f"Lives from the crack areas of {total} specimen{'s' * (total > 1)}."]
         lines += [
             f"At amplitude {amplitude:g}: a mean life of {figure(life, 3)} cycles, from {count}."
             for amplitude, count, life in self.amplitudes.itertuples(index=False)
