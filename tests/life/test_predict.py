@@ -363,3 +363,32 @@ def test_a_law_of_one_amplitude_says_so(hrb335):
     one = cl.calibrate(hrb335.data.query("amplitude == 0.004"))
     assert "one amplitude, 0.004" in str(cl.predict_life(one, crack_area=0.13))
     assert "one amplitude" not in str(cl.predict_life(hrb335, crack_area=0.13))
+
+
+@pytest.mark.parametrize(
+    "areas", [[[0.12, 0.13], [0.15, 0.16]], pd.DataFrame({"crack_area": [0.12], "sd": 0.01})]
+)
+def test_a_table_is_not_averaged_as_one_specimen(hrb335, areas):
+    with pytest.raises(InputError, match="predict_specimens"):
+        cl.predict_life(hrb335, crack_area=areas)
+
+
+def test_views_in_one_row_or_column_are_a_list(hrb335):
+    for areas in ([[0.12, 0.14]], pd.DataFrame({"crack_area": [0.12, 0.14]})):
+        assert cl.predict_life(hrb335, crack_area=areas).crack_area == pytest.approx(0.13)
+
+
+def test_the_views_of_a_measurement_are_a_table_of_specimens(demo):
+    batch = demo.prediction.measurement
+    lives = cl.predict_specimens(demo.calibration, batch.views.assign(cycles=3000))
+    assert not lives.warnings
+    assert lives.predictions[0].life.estimate == pytest.approx(demo.prediction.life.estimate)
+    with pytest.raises(InputError, match="as images"):
+        cl.predict_life(demo.calibration, crack_area=batch)
+
+
+def test_the_lives_of_a_table_name_their_prior_and_their_microscope(hrb335, curve):
+    table = pd.DataFrame({"cycles": [3000], "crack_area": 0.13, "amplitude": 0.005})
+    assert "prior" not in str(cl.predict_specimens(hrb335, table))
+    words = str(cl.predict_specimens(hrb335, table, prior_curve=curve))
+    assert "and the prior curve" in words and "imaging of Shi" in words

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cracklife._checks import confidence_level, number
+from cracklife._result import Result
 from cracklife._warn import collect, warn
 from cracklife.damage._calibration import Calibration, CalibrationSource, load_calibration
 from cracklife.damage._calibration_rows import Row, crack_area_share, usual_views
@@ -185,7 +186,15 @@ def _own_groups(calibration: Calibration, table: Table) -> Role | None:
 
 
 def _given_areas(calibration: Calibration, crack_area: Any) -> dict[str, Any]:
-    areas = [crack_area_share(area) for area in np.ravel(np.asarray(crack_area, dtype=object))]
+    if isinstance(crack_area, Result):
+        raise InputError("crack_area takes numbers. Give a result of measure_folder as images.")
+    given = np.asarray(crack_area, dtype=object)
+    if given.squeeze().ndim > 1 or len(getattr(crack_area, "columns", ())) > 1:
+        raise InputError(
+            "crack_area takes one list, the S of one specimen's views. Give a table of several "
+            "specimens to predict_specimens."
+        )
+    areas = [crack_area_share(area) for area in given.ravel()]
     if not areas:
         raise InputError("No crack area was given. Give the S of at least one view.")
     if len(areas) > 1:

@@ -40,11 +40,14 @@ class SpecimenLives(Result):
 
     def summary(self) -> str:
         total = len(self.predictions)
-        lines = [f"Lives from the crack areas of {total} specimen{'s' * (total > 1)}."]
+        prior = " and the prior curve" * any(found._with_prior for found in self.predictions)
+        lines = [f"Lives from the crack areas of {total} specimen{'s' * (total > 1)}{prior}."]
         lines += [
             f"At amplitude {amplitude:g}: a mean life of {figure(life, 3)} cycles, from {count}."
             for amplitude, count, life in self.amplitudes.itertuples(index=False)
         ]
+        if source := self.predictions[0].calibration.source:
+            lines.append(f"The calibration holds only for the imaging of {source}.")
         return "\n".join(lines)
 
     def to_frame(self) -> pd.DataFrame:

@@ -15,7 +15,7 @@ import numpy as np
 from cracklife._warn import warn
 from cracklife.damage._calibration_rows import Row
 from cracklife.errors import FileError, InputError
-from cracklife.io._headers import fit
+from cracklife.io._headers import WEAKLY, fit
 from cracklife.io._roles import AMPLITUDE, CYCLES, LIFE, level_meaning
 from cracklife.io._table import Role, Table, TableSource, read_table
 
@@ -239,7 +239,9 @@ def _crack_areas(
         table.require(_CRACK_AREA, ~((areas < 0) | (areas > 1)), rule)
     observed: list[dict[str, Any]] = [{"crack_area": area} for area in areas.tolist()]
     missing = np.isnan(areas)
-    if has_folders and any(np.array(table.text(_FOLDER))[~missing] != ""):
+    # A path beside an S only says where it came from, as in `Batch.views`.
+    meant = has_folders and fit(_FOLDER, table.find(_FOLDER)) != WEAKLY
+    if meant and any(np.array(table.text(_FOLDER))[~missing] != ""):
         warn("Some rows give both a crack area and a folder. Their folders were not measured.")
     if not missing.any():
         return observed, None
