@@ -28,7 +28,7 @@ def test_a_campaign(tmp_path):
     a, b = batch.specimens.to_dict("records")
     low, high = scipy.stats.t.interval(0.8, 4, np.mean(areas[:5]), scipy.stats.sem(areas[:5]))
     expected = [5, np.mean(areas[:5]), np.std(areas[:5], ddof=1), low, high]
-    assert list(a.values())[1:] == pytest.approx(expected)
+    assert list(a.values())[1:] == pytest.approx([*expected, "paper"])
     assert (b["specimen"], b["views"], b["crack_area"]) == ("B", 1, areas[5])
     assert np.isnan([b["sd"], b["low"], b["high"]]).all()
     assert steps == [(done, 6) for done in range(7)]

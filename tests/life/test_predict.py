@@ -392,3 +392,10 @@ def test_the_lives_of_a_table_name_their_prior_and_their_microscope(hrb335, curv
     assert "prior" not in str(cl.predict_specimens(hrb335, table))
     words = str(cl.predict_specimens(hrb335, table, prior_curve=curve))
     assert "and the prior curve" in words and "imaging of Shi" in words
+
+
+@pytest.mark.parametrize("rows", ["views", "specimens"])
+def test_the_frames_of_a_batch_carry_their_recipe(demo, rows):
+    batch = cl.measure_folder(demo.folder / "part", recipe="robust")
+    with pytest.raises(InputError, match="recipe robust cannot be compared"):
+        cl.predict_specimens("hrb335", getattr(batch, rows).assign(cycles=3000))

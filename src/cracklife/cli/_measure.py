@@ -123,7 +123,7 @@ def _text(batch: Batch) -> str:
     """One specimen is shown view by view, and a campaign specimen by specimen."""
     parts = [batch.summary()]
     if len(batch.specimens) > 1:
-        parts.append(_table(batch.specimens))
+        parts.append(_table(batch.specimens.drop(columns="recipe")))
     elif len(batch.views):
         # Not what tells nothing: an unknown scale, no bars, no flags, first pages.
         plain = {"pixel_size_um": 0, "bar_rows": 0, "page": 1, "flags": ""}

@@ -37,10 +37,11 @@ class Batch(Result):
     ----------
     views
         A row for each view: ``file``, ``specimen``, ``crack_area``, the measured ``width`` and
-        ``height``, ``pixel_size_um``, ``bar_rows``, ``flags``, how it was taken, and its ``path``.
+        ``height``, ``pixel_size_um``, ``bar_rows``, ``flags``, how it was taken, its ``path``
+        and the ``recipe``.
     specimens
         ``specimen``, the number of ``views``, their mean ``crack_area`` and its spread ``sd``, and
-        ``low`` and ``high``: Student's interval of that mean, NaN for one view.
+        ``low`` and ``high``: Student's interval of that mean, NaN for one view; and ``recipe``.
     failed
         ``file``, ``reason``, ``specimen`` and ``path`` of each file that could not be measured.
     reused
@@ -193,19 +194,20 @@ def measure_folder(
         ]
         failed = failed_table(files, run.failures)
         views = views_table([(found, view) for found, _, view in sources])
-    specimens = specimens_table(views, level)
+    # The recipe goes with each S, so that a table made from these is refused under another.
+    specimens = specimens_table(views, level).assign(recipe=str(chosen))
     if results:
         masks = [mask_name(found.file, view.values["page"]) for found, _, view in sources]
         tables = {
             "views": views.drop(columns="path").assign(mask=masks, recipe=str(chosen)),
-            "specimens": specimens.assign(recipe=str(chosen)),
+            "specimens": specimens,
             "failed": failed.drop(columns="path"),
         }
         results.finish(tables, {"confidence": level, "warnings": notes})
     reused = sum(found.file not in run.fresh for found, _, _ in sources)
     folder = results.folder if results else None
     return Batch(
-        views,
+        views.assign(recipe=str(chosen)),
         specimens,
         failed,
         chosen,

@@ -35,7 +35,7 @@ def _page(batch: Batch) -> Page:
         shown = "^(file|specimen|crack_.*|width|height|pixel_size_um|bar_rows|flags|length_unit)$"
         table = batch.views.filter(regex=shown).dropna(axis="columns", how="all")
         sections += [
-            Section("Specimens", text, plots, batch.specimens),
+            Section("Specimens", text, plots, batch.specimens.drop(columns="recipe")),
             gallery(batch),
             Section("Table of views", table=table),
         ]
