@@ -1,5 +1,6 @@
 import dataclasses
 import json
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -190,7 +191,7 @@ def test_a_damaged_calibration_is_refused(change, tmp_path):
         cl.load_calibration(tmp_path / "c.json")
 
 
-@pytest.mark.parametrize("option", [{"pixel_size_um": 2}, {"group_by": "amplitude"}])
+@pytest.mark.parametrize("option", [{"pixel_size_um": 2}, {"geometry": True}])
 def test_an_option_that_would_be_ignored_is_refused(table, option):
     with pytest.raises(InputError, match="no effect"):
         cl.calibrate(table, **option)
@@ -253,3 +254,25 @@ def test_a_specimen_in_several_rows_of_several_views_is_flagged(table):
     table = table.assign(specimen=[f"s{i}" for i in table.index], views=5)
     assert not cl.calibrate(table).warnings
     assert "s2 has 2 rows" in cl.calibrate(pd.concat([table, table.iloc[[2]]])).warnings[0]
+
+
+@pytest.mark.parametrize("header", ["N/Nf", "n / N_f (%)", "cycles/life"])
+def test_a_column_of_life_fractions_is_neither_cycles_nor_life(header):
+    x = np.array([0, 0.25, 0.5, 0.75])
+    found = cl.calibrate({header: x, "N": 800 * x, "Nf": [800] * 4, "S": 0.1 + 0.2 * x**2})
+    assert constants(found) == pytest.approx([0.1, 0.2, 2])
+
+
+def test_a_calibration_is_pickled_with_its_lmfit_result(table):
+    found = cl.calibrate(table)
+    alpha = found.lmfit_result.params["alpha"].value
+    assert pickle.loads(pickle.dumps(found)).lmfit_result.params["alpha"].value == alpha
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [({"bye": "amplitude"}, "no option bye"), ({"by": ["amplitude"]}, "one column")],
+)
+def test_mistaken_options_are_named(table, options, cause):
+    with pytest.raises(InputError, match=cause):
+        cl.calibrate(table, **options)

@@ -74,16 +74,17 @@ def least_squares(consumed: Floats, crack_area: Floats, what: str) -> Any:
     """The lmfit result of the law."""
     import lmfit
 
-    def law(x: Floats, A: float, B: float, alpha: float) -> Floats:
-        return A + B * x**alpha
-
     A, B, alpha = _start(consumed, crack_area, what)
-    model = lmfit.Model(law)
+    model = lmfit.Model(_power_law)
     start = model.make_params(A=A, B=B, alpha={"value": alpha, "min": 0.0})
     result = model.fit(crack_area, start, x=consumed, fit_kws={"xtol": 1e-12, "ftol": 1e-12})
     if not result.success:
         raise FitError(f"The fit to {what} did not converge. Add specimens at other N/Nf.")
     return result
+
+
+def _power_law(x: Floats, A: float, B: float, alpha: float) -> Floats:
+    return A + B * x**alpha
 
 
 def _start(consumed: Floats, crack_area: Floats, what: str) -> tuple[float, float, float]:

@@ -28,6 +28,7 @@ _FACTOR = re.compile(
     r"(?![\d.])",
     re.IGNORECASE,
 )
+_LIFE_FRACTION = re.compile(r"\b(n|cycles)\s*/\s*(n[_ ]?f|life)\b", re.IGNORECASE)
 # Words that change the meaning of no column, and words that do so even in brackets.
 _FILLERS = ("of", "the", "in", "value", "values", "measured", "applied", "exp", "experimental")
 _OTHER_THINGS = {"mean", "min", "minimum", "plastic", "elastic", "ratio", "predicted", "sd", "std"}
@@ -104,6 +105,8 @@ def power_of_ten(header: str) -> int:
 @lru_cache(maxsize=4096)
 def fit(role: Role, header: str) -> int | None:
     """How well a header fits a role: `BY_NAME`, `BY_ALIAS`, `WEAKLY` or ``None``."""
+    if role.kind == "cycles" and _LIFE_FRACTION.search(header):
+        return None
     ranks = dict.fromkeys(map(key, role.weak), WEAKLY)
     ranks |= dict.fromkeys(map(key, role.aliases), BY_ALIAS) | {key(role.name): BY_NAME}
     spare = {key(word) for word in (*_FILLERS, *role.qualifiers)}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -68,6 +69,10 @@ def check_measured_table(calibration: Calibration, table: Table) -> None:
 def refuse_idle(options: Iterable[str]) -> None:
     """Raise if one of these options of measuring was meant to change a given S."""
     if idle := sorted(set(options) - _HARMLESS):
+        from cracklife.imaging._batch import measure_folder
+
+        if unknown := sorted(set(idle) - set(inspect.signature(measure_folder).parameters)):
+            raise InputError(f"There is no option {unknown[0]}. Check its spelling.")
         raise InputError(f"{idle[0]} has no effect on S that is already measured. Leave it out.")
 
 

@@ -67,8 +67,10 @@ def specimen_names(table: Table) -> list[str]:
 
 def group_column(table: Table, name: str, option: str) -> Role:
     """The column that groups the rows: by its header, or by its role."""
+    if not isinstance(name, str | int):
+        raise InputError(f"{option} takes one column, not {name!r}. Give its name.")
     roles = {role.name: role for role in (AMPLITUDE, _SPECIMEN)}
-    role = roles.get(name.lower())
+    role = roles.get(str(name).lower())
     return role if role and table.find(role) else table.column(name, option=option)
 
 
