@@ -76,8 +76,8 @@ def test_rpc_channels_have_the_statistics_that_ncode_wrote_beside_them(data, cha
 )
 def test_curves(cli, data, name, model, tests, runouts, first_life):
     table = cl.read_table(data / "curves" / name)
-    assert (len(table), table.numbers(CYCLES)[0]) == (tests, first_life)
-    assert table.runouts().sum() == runouts
+    assert (len(table), table._numbers(CYCLES)[0]) == (tests, first_life)
+    assert table._runouts().sum() == runouts
     assert cli("fit-curve", table.path, "--model", model, "--json").json["parameters"]["b"] < 0
 
 
@@ -130,8 +130,10 @@ def test_the_tables_of_measure_read_back(cli, tmp_path):
     result = cli("measure", "images", "-o", "out", "--no-report", "--workers", 1, "--json").json
     for part in ("specimens", "views"):
         table = cl.read_table(tmp_path / "out" / f"{part}.csv")
-        assert sorted(table.text(Role("specimen"))) == names
-        assert table.numbers(Role("crack_area")).tolist() == [r["crack_area"] for r in result[part]]
+        assert sorted(table._text(Role("specimen"))) == names
+        assert table._numbers(Role("crack_area")).tolist() == [
+            r["crack_area"] for r in result[part]
+        ]
 
 
 def test_a_shortened_history_reads_back(cli, data):

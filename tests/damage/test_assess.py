@@ -40,7 +40,7 @@ def test_the_transmission_history_on_the_hrb335_curve(published, data):
     result = assess_damage(curve, history=history, consumed=0.47)
     assert result.repeats_to_failure == pytest.approx(100, rel=0.05)
     assert result.extrapolated_share == pytest.approx(0.6, abs=0.03)
-    repeats = make_rule("miner").repeats(spectrum_of(curve, history), consumed=0.47)
+    repeats = make_rule("miner")._repeats(spectrum_of(curve, history), consumed=0.47)
     assert repeats == pytest.approx(result.repeats_to_failure)
 
 

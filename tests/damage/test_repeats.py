@@ -30,7 +30,7 @@ def spectrum(cycles, miner_repeats, seed=0):
 def test_the_leap_agrees_with_stepping(rule, cycles, life):
     load = spectrum(cycles, life)
     expected = stepped_repeats(load, rule, CONSTANTS[rule])
-    repeats = make_rule(rule, CONSTANTS[rule]).repeats(load)
+    repeats = make_rule(rule, CONSTANTS[rule])._repeats(load)
     # The oracle leaves out the share of the last cycle under Kim–Zhang.
     assert repeats == pytest.approx(expected, rel=1e-4, abs=1 if rule == "kim-zhang" else 0)
 
@@ -39,7 +39,7 @@ def test_the_leap_agrees_with_stepping(rule, cycles, life):
 def test_a_billion_repeats_take_few_passes(rule, monkeypatch):
     walk, walked = _sequence._walk, []
     monkeypatch.setattr(_sequence, "_walk", lambda *a: walked.append(a[5]) or walk(*a))
-    repeats = make_rule(rule, CONSTANTS[rule]).repeats(spectrum(10_000, 1e10))
+    repeats = make_rule(rule, CONSTANTS[rule])._repeats(spectrum(10_000, 1e10))
     assert 1e6 < repeats < 1.1e10
     assert sum(walked) < 500
 
@@ -50,4 +50,4 @@ def test_a_long_life_is_the_limit_of_many_small_steps(life):
     q = (load.life / load.life.min()) ** 0.4
     # With D = x^q, each cycle adds q/(life·x) to ln D.
     expected = quad(lambda s: 1 / (q / load.life * np.exp(-s / q)).sum(), -60, 0, epsrel=1e-8)[0]
-    assert make_rule("manson-halford").repeats(load) == pytest.approx(expected, rel=1e-4)
+    assert make_rule("manson-halford")._repeats(load) == pytest.approx(expected, rel=1e-4)

@@ -140,9 +140,9 @@ def test_a_consumed_share_acts_as_an_earlier_block(rule):
     earlier = [(350, 0.2 * STEEL.life(350)), (250, None)]
     expected = assess_damage(STEEL, blocks=earlier, rule=rule, constants=CONSTANTS[rule])
     future = spectrum_of(STEEL, [250, -250])
-    repeats = make_rule(rule, CONSTANTS[rule]).repeats(future, consumed=0.2, past_level=350)
+    repeats = make_rule(rule, CONSTANTS[rule])._repeats(future, consumed=0.2, past_level=350)
     assert repeats == pytest.approx(expected.remaining_cycles)
-    assert make_rule(rule, CONSTANTS[rule]).repeats(future, consumed=1, past_level=350) == 0
+    assert make_rule(rule, CONSTANTS[rule])._repeats(future, consumed=1, past_level=350) == 0
 
 
 @pytest.mark.parametrize(
@@ -176,13 +176,13 @@ def test_stress_rules_refuse_a_curve_of_strains_alone():
 def test_no_share_can_be_used_below_the_endurance_limit():
     future = spectrum_of(PiecewiseCurve(900, -0.1, endurance_limit=150), [250, -250])
     with pytest.raises(InputError, match="life is infinite"):
-        make_rule("manson-halford").repeats(future, consumed=0.3, past_level=100)
+        make_rule("manson-halford")._repeats(future, consumed=0.3, past_level=100)
 
 
 def test_a_long_past_does_not_hide_a_wrong_stress_ratio():
     rule = make_rule("kim-zhang", {"n": 10})
     with pytest.raises(InputError, match="stress ratio far from"):
-        rule.repeats(spectrum_of(STEEL, [400, 0]), consumed=0.5, past_level=250)
+        rule._repeats(spectrum_of(STEEL, [400, 0]), consumed=0.5, past_level=250)
 
 
 def test_a_past_level_outside_the_tests_is_pointed_out():

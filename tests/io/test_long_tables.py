@@ -20,10 +20,10 @@ def outcome(path):
     with collect() as notes:
         try:
             table = read_table(path)
-            numbers = [table.numbers(role).tolist() for role in (STRESS, CYCLES)]
+            numbers = [table._numbers(role).tolist() for role in (STRESS, CYCLES)]
         except FileError as error:
             return str(error)
-    return table.text(NODE), numbers, notes
+    return table._text(NODE), numbers, notes
 
 
 @pytest.mark.parametrize("between", [",", ", ", "\t", "  ", ";"])
@@ -67,6 +67,6 @@ def test_an_error_names_its_line(tmp_path):
 
 def test_numeric_frames_keep_gaps_and_long_labels():
     table = read_table(pd.DataFrame({"node": [2**53 + 1, 2], "stress": [0.1, np.nan]}))
-    assert table.text(NODE) == ["9007199254740993", "2"]
+    assert table._text(NODE) == ["9007199254740993", "2"]
     with pytest.raises(FileError, match="row 1, column 'stress': the cell is empty"):
-        table.numbers(STRESS)
+        table._numbers(STRESS)

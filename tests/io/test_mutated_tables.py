@@ -46,9 +46,9 @@ def read_every_way(path):
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", CracklifeWarning)
         with suppress(CracklifeError):
-            table = read_table(path).expect(LEVEL, CYCLES, runouts=True)
-            assert len(table.runouts()) == len(table)
-            assert np.isfinite([table.numbers(LEVEL), table.numbers(CYCLES)]).all()
+            table = read_table(path)._expect(LEVEL, CYCLES, runouts=True)
+            assert len(table._runouts()) == len(table)
+            assert np.isfinite([table._numbers(LEVEL), table._numbers(CYCLES)]).all()
         for options in ({}, {"column": 2, "drop_gaps": True}, {"column": "1+2"}):
             with suppress(CracklifeError):
                 history = read_history(path, **options)

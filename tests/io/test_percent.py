@@ -34,7 +34,7 @@ TYPED = [(0.35, "General"), (7, '0" %"'), (1.2, "0.0\\%")]
 )
 def test_a_percentage_is_divided_by_100_once(tmp_path, header, cells):
     with collect() as notes:
-        values = read_table(strains(tmp_path, header, cells)).numbers(STRAIN)
+        values = read_table(strains(tmp_path, header, cells))._numbers(STRAIN)
     assert (values.tolist(), notes) == ([0.0035, 0.07, 0.012], [])
 
 

@@ -14,7 +14,7 @@ def tests(tmp_path):
     def read(header, failed, last, life="1e7", **options):
         content = f"stress;cycles;{header}\n400;2e4;{failed}\n350;9e4;{failed}\n300;{life};{last}\n"
         table = read_table(text_file(tmp_path, content), **options)
-        return table.expect(LEVEL, CYCLES, runouts=True)
+        return table._expect(LEVEL, CYCLES, runouts=True)
 
     return read
 
@@ -52,7 +52,7 @@ def tests(tmp_path):
 )
 def test_status_columns(tests, spelling):
     with collect() as notes:
-        assert tests(*spelling).runouts().tolist() == [False, False, True]
+        assert tests(*spelling)._runouts().tolist() == [False, False, True]
     assert not notes
 
 
@@ -61,20 +61,20 @@ def test_status_columns(tests, spelling):
 )
 def test_marks_on_the_life(tests, life):
     table = tests("note", "", "", life)
-    assert table.numbers(CYCLES).tolist() == [2e4, 9e4, 1e7]
-    assert table.runouts().tolist() == [False, False, True]
+    assert table._numbers(CYCLES).tolist() == [2e4, 9e4, 1e7]
+    assert table._runouts().tolist() == [False, False, True]
 
 
 def test_a_mark_is_refused_where_run_outs_are_not_expected(tests):
     with pytest.raises(FileError, match=r"row 4.*bound"):
-        tests("note", "", "", ">1e7").expect(LEVEL, CYCLES).numbers(CYCLES)
+        tests("note", "", "", ">1e7")._expect(LEVEL, CYCLES)._numbers(CYCLES)
     with pytest.raises(InputError, match="--use runout"):
-        tests("note", "0", "1", columns={"runout": "note"}).expect(LEVEL, CYCLES)
+        tests("note", "0", "1", columns={"runout": "note"})._expect(LEVEL, CYCLES)
 
 
 def test_a_coded_status_is_read_as_in_survival_analysis_and_says_so(tests):
     with collect() as notes:
-        assert tests("status", "1", "0").runouts().tolist() == [False, False, True]
+        assert tests("status", "1", "0")._runouts().tolist() == [False, False, True]
     assert "--use failed=3" in notes[0]
 
 
@@ -93,17 +93,17 @@ def test_a_coded_status_is_read_as_in_survival_analysis_and_says_so(tests):
 )
 def test_unknown_and_contradictory_spellings_are_errors(tests, spelling, message):
     with pytest.raises(FileError, match=message):
-        tests(*spelling).runouts()
+        tests(*spelling)._runouts()
 
 
 def test_options_name_the_column_and_its_sense(tests):
-    assert tests("status", "0", "1", columns={"runout": "status"}).runouts().tolist() == [0, 0, 1]
-    assert tests("done", "1", "0", columns={"failed": "3"}).runouts().tolist() == [0, 0, 1]
-    assert not tests("failure", "gauge", "grip", columns={"runout": "none"}).runouts().any()
+    assert tests("status", "0", "1", columns={"runout": "status"})._runouts().tolist() == [0, 0, 1]
+    assert tests("done", "1", "0", columns={"failed": "3"})._runouts().tolist() == [0, 0, 1]
+    assert not tests("failure", "gauge", "grip", columns={"runout": "none"})._runouts().any()
 
 
 @pytest.mark.parametrize("spelling", [("halted", "no", "yes"), ("", "F", "S"), ("", "", "*")])
 def test_a_column_that_may_mark_run_outs_is_pointed_out(tests, spelling):
     with collect() as notes:
-        assert not tests(*spelling).runouts().any()
+        assert not tests(*spelling)._runouts().any()
     assert "--use runout=3" in notes[0]

@@ -23,8 +23,8 @@ def table(tmp_path):
 
 
 def pairs(table):
-    table = table.expect(LEVEL, CYCLES, runouts=True)
-    return table.numbers(LEVEL).tolist(), table.numbers(CYCLES).tolist()
+    table = table._expect(LEVEL, CYCLES, runouts=True)
+    return table._numbers(LEVEL).tolist(), table._numbers(CYCLES).tolist()
 
 
 SAME = {
@@ -167,7 +167,7 @@ def test_the_decimal_option_settles_it(table):
 )
 def test_encodings(table, encoding):
     read = table("specimen\tStrain (µm/m)\nPrüfkörper 1\t3500\n", encoding)
-    assert (read.text(NAME), read.numbers(STRAIN).tolist()) == (["Prüfkörper 1"], [0.0035])
+    assert (read._text(NAME), read._numbers(STRAIN).tolist()) == (["Prüfkörper 1"], [0.0035])
 
 
 def test_a_guessed_code_page_is_said_and_can_be_given(table):
@@ -175,7 +175,7 @@ def test_a_guessed_code_page_is_said_and_can_be_given(table):
     with collect() as notes:
         table(content, "cp1251")
     assert "--encoding" in notes[0]
-    assert table(content, "cp1251", encoding="cp1251").text(NAME) == ["Образец первый"]
+    assert table(content, "cp1251", encoding="cp1251")._text(NAME) == ["Образец первый"]
     with pytest.raises(FileError, match="not utf-8"):
         table(content, "cp1251", encoding="utf-8")
 
@@ -206,7 +206,7 @@ def test_a_guessed_code_page_is_said_and_can_be_given(table):
 )
 def test_levels(table, header, cell, meaning):
     read = table(f"{header};cycles\n{cell};100\n")
-    assert read.numbers(LEVEL).tolist() == [0.0035]
+    assert read._numbers(LEVEL).tolist() == [0.0035]
     assert level_meaning(read, LEVEL) == meaning
 
 
@@ -251,24 +251,24 @@ def test_units_in_any_row_of_a_header(table, header):
 
 def test_stress_keeps_its_unit(table):
     read = table("Stress [ksi],N\n50,100\n")
-    assert (read.numbers(STRESS).tolist(), read.unit(STRESS)) == ([50], "ksi")
+    assert (read._numbers(STRESS).tolist(), read._unit(STRESS)) == ([50], "ksi")
 
 
 def test_the_roles_of_a_calibration_table_keep_apart(table):
     area = Role("crack_area", ("s",), "share")
     roles = CYCLES, LIFE, AMPLITUDE, area
-    read = table("strain,N,Nf,S (%)\n0.003,100,900,12.9\n").expect(*roles)
-    assert [read.numbers(role)[0] for role in roles] == [100, 900, 0.003, 0.129]
-    assert table("life,S\n900,0.1\n").expect(*roles).find(CYCLES) is None
+    read = table("strain,N,Nf,S (%)\n0.003,100,900,12.9\n")._expect(*roles)
+    assert [read._numbers(role)[0] for role in roles] == [100, 900, 0.003, 0.129]
+    assert table("life,S\n900,0.1\n")._expect(*roles)._find(CYCLES) is None
 
 
 def test_columns_named_outright(table):
     content = "a,b (kilocycles),stress\n380,34.2,1\n"
     assert pairs(table(content, columns={"Level": "A", "cycles": "b"})) == ([380], [34200])
     assert pairs(table("1,380,34\n", columns={"level": 2, "cycles": "3"})) == ([380], [34])
-    assert table(content, columns={"stress": "none"}).find(STRESS) is None
+    assert table(content, columns={"stress": "none"})._find(STRESS) is None
     read = table(content)
-    assert read.text(read.column("3", option="--by")) == ["1"]
+    assert read._text(read._column("3", option="--by")) == ["1"]
 
 
 @pytest.mark.parametrize(
@@ -292,17 +292,17 @@ def test_no_option_is_ignored(table, options, message):
 @pytest.mark.parametrize("separator", [",", "\t", " "])
 def test_a_last_row_without_cycles(table, separator):
     read = table("level,cycles\n400,1000\n300\n".replace(",", separator))
-    np.testing.assert_array_equal(read.numbers(CYCLES, allow_empty=True), [1000, np.nan])
+    np.testing.assert_array_equal(read._numbers(CYCLES, allow_empty=True), [1000, np.nan])
 
 
 def test_a_table_of_words_alone(table):
-    assert table("specimen,folder\nA,left\nB,right\n").text(NAME) == ["A", "B"]
+    assert table("specimen,folder\nA,left\nB,right\n")._text(NAME) == ["A", "B"]
 
 
 def test_a_broken_rule_names_the_row_of_the_file(table):
     read = table("# note\n\n" + PLAIN)
     with pytest.raises(FileError, match="row 5, column 'stress': 340 must be above 350"):
-        read.require(LEVEL, read.numbers(LEVEL) > 350, "must be above 350")
+        read._require(LEVEL, read._numbers(LEVEL) > 350, "must be above 350")
 
 
 def test_missing_files_and_folders(tmp_path):
@@ -316,8 +316,8 @@ def test_our_own_tables_read_back(tmp_path):
     names = ["=1+1", "-x", "'=a", "#1", "试样", 'a,"b"', "two\nlines", "007"]
     write_csv(tmp_path / "own.csv", pd.DataFrame({"specimen": names, "cycles": np.arange(8) / 3}))
     read = read_table(tmp_path / "own.csv")
-    assert read.text(NAME) == names
-    assert read.numbers(CYCLES).tolist() == (np.arange(8) / 3).tolist()
+    assert read._text(NAME) == names
+    assert read._numbers(CYCLES).tolist() == (np.arange(8) / 3).tolist()
 
 
 def test_frames_match_as_files_do():
@@ -327,7 +327,7 @@ def test_frames_match_as_files_do():
     )
     read = read_table(frame)
     assert pairs(read) == ([0.0035, 0.005], [1e7, 900])
-    assert (read.text(NAME), read.runouts().tolist(), read.path) == (["7", "8"], [1, 0], None)
+    assert (read._text(NAME), read._runouts().tolist(), read.path) == (["7", "8"], [1, 0], None)
     with pytest.raises(FileError, match=r"row 8, column 'Strain \(%\)'.*empty"):
         pairs(read_table(frame.replace(0.5, np.nan)))
 
@@ -360,7 +360,7 @@ def test_several_sheets_need_the_option(tmp_path):
 
 def test_shares_under_a_percent_header_are_doubted(tmp_path):
     with collect() as notes:
-        read_table(workbook(tmp_path, Data=[["Strain (%)"], [0.0035]])).numbers(STRAIN)
+        read_table(workbook(tmp_path, Data=[["Strain (%)"], [0.0035]]))._numbers(STRAIN)
     assert "take the % out" in notes[0]
 
 

@@ -1,7 +1,6 @@
 """The ``cracklife`` program: its commands, and how it ends."""
 
 import importlib
-import importlib.util
 import io
 import re
 import sys
@@ -58,9 +57,8 @@ def _build() -> typer.Typer:
     )
     app.callback()(_root)
     for name in _COMMANDS:
-        module = f"cracklife.cli._{name.replace('-', '_')}"
-        if importlib.util.find_spec(module):
-            app.command(name)(importlib.import_module(module).command)
+        module = importlib.import_module(f"cracklife.cli._{name.replace('-', '_')}")
+        app.command(name)(module.command)
     return app
 
 

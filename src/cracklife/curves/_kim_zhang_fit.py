@@ -40,13 +40,13 @@ def rate_matched_ultimate(table: TableSource, *, frequency: float) -> float:
     time_role = Role("time", ("t", "time to break", "time to failure", "duration"), position=0)
     names = ("tensile strength", "ultimate strength", "ultimate", "uts", "rm", "stress")
     strength_role = replace(STRESS, name="strength", aliases=names + STRESS.aliases, position=1)
-    tensile = read_table(table).expect(time_role, strength_role)
-    time, strength = tensile.numbers(time_role), tensile.numbers(strength_role)
-    tensile.require(time_role, time > 0, "must be above 0")
-    tensile.require(strength_role, strength > 0, "must be above 0")
-    seconds = seconds_in(tensile.unit(time_role) or "s")
+    tensile = read_table(table)._expect(time_role, strength_role)
+    time, strength = tensile._numbers(time_role), tensile._numbers(strength_role)
+    tensile._require(time_role, time > 0, "must be above 0")
+    tensile._require(strength_role, strength > 0, "must be above 0")
+    seconds = seconds_in(tensile._unit(time_role) or "s")
     if seconds is None:
-        raise InputError(f"{tensile.unit(time_role)} is no unit of time. Give seconds to break.")
+        raise InputError(f"{tensile._unit(time_role)} is no unit of time. Give seconds to break.")
     time = time * seconds
     if len(np.unique(time)) < 2:
         raise FitError("Tensile tests at one rate give no line. Add tests at another rate.")

@@ -29,19 +29,19 @@ def ratio_tolerance(ratio: float) -> float:
 
 def stated_ratios(table: Table, *, allow_empty: bool = True) -> Floats:
     """The column of ratios; NaN where a cell or the column is missing."""
-    if table.find(RATIO) is None:
+    if table._find(RATIO) is None:
         return np.full(len(table), np.nan)
-    ratios = table.numbers(RATIO, allow_empty=allow_empty)
-    table.require(RATIO, ~(ratios >= 1), "must be a stress ratio, below 1")
+    ratios = table._numbers(RATIO, allow_empty=allow_empty)
+    table._require(RATIO, ~(ratios >= 1), "must be a stress ratio, below 1")
     return ratios
 
 
 def check_same_unit(table: Table, role: Role, unit: str | None) -> None:
     """Refuse means or minima in another unit than the levels'."""
-    own = None if role is RATIO else table.unit(role)
+    own = None if role is RATIO else table._unit(role)
     if own and unit and not same_unit(own, unit):
         raise InputError(
-            f"The column {table.find(role)} is in {own}, and the levels are in {unit}. Convert "
+            f"The column {table._find(role)} is in {own}, and the levels are in {unit}. Convert "
             f"it, or leave it out with --use {role.name}=none."
         )
 
@@ -55,10 +55,10 @@ def row_cycles(
         ratio = stated_ratios(table, allow_empty=allow_empty)
         peak = level if measure == "peak" else 2 * amplitude / (1 - ratio)
         return peak * (1 - ratio) / 2, peak * (1 + ratio) / 2
-    stress = table.numbers(role, allow_empty=allow_empty)
+    stress = table._numbers(role, allow_empty=allow_empty)
     if measure == "peak":
         amplitude = (level - stress) / (1 if role is MEAN else 2)
-        table.require(role, ~(amplitude < 0), "must not lie above the peak")
+        table._require(role, ~(amplitude < 0), "must not lie above the peak")
     return amplitude, stress if role is MEAN else stress + amplitude
 
 
@@ -71,7 +71,7 @@ def ratio_of_tests(table: Table, given: float | None) -> float | None:
     ratio = float(np.median(ratios)) if given is None else given
     if np.abs(ratios - ratio).max() > ratio_tolerance(ratio):
         raise InputError(
-            f"A curve holds for one stress ratio ({ratio:g}), and the column {table.find(RATIO)} "
+            f"A curve holds for one stress ratio ({ratio:g}), and the column {table._find(RATIO)} "
             f"runs from {ratios.min():g} to {ratios.max():g}. Fit each ratio on its own."
         )
     return ratio
@@ -84,7 +84,7 @@ def ratio_from_stresses(
 
     Tests at one mean have a ratio for each level. They are fitted, with a warning.
     """
-    role = next((role for role in (MEAN, MINIMUM) if table.find(role)), None)
+    role = next((role for role in (MEAN, MINIMUM) if table._find(role)), None)
     if role is None:
         return known
     check_same_unit(table, role, unit)
@@ -103,12 +103,12 @@ def ratio_from_stresses(
         if not far.any():
             if known is None and ratio != -1:
                 warn(
-                    f"The stress ratio of {ratio:g} follows from the column {table.find(role)}. If "
-                    f"that is no stress, give --use {role.name}=none."
+                    f"The stress ratio of {ratio:g} follows from the column {table._find(role)}. "
+                    f"If that is no stress, give --use {role.name}=none."
                 )
             return ratio
     warn(
-        f"By the column {table.find(role)}, the tests ran at mean stresses from "
+        f"By the column {table._find(role)}, the tests ran at mean stresses from "
         f"{np.nanmin(mean):g} to {np.nanmax(mean):g}, and not at "
         f"{'one stress ratio' if known is None else f'R = {known:g}'}. The curve holds for such "
         "means only: do not use it with --mean-stress, and fit unlike means apart."

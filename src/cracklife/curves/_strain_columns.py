@@ -20,23 +20,23 @@ STRESS_COLUMN = replace(STRESS, weak=())
 
 def strain_amplitudes(table: Table, given: str | None) -> Floats:
     """Plain strain amplitudes. ``given`` is the measure, where no header says it."""
-    strain = table.numbers(STRAIN_COLUMN)
+    strain = table._numbers(STRAIN_COLUMN)
     quantity, measure = level_meaning(table, STRAIN_COLUMN)
     if quantity == "stress" or measure == "peak":
         raise InputError(
             f"A strain-life curve needs strain amplitudes or ranges, and the column "
-            f"{table.find(STRAIN_COLUMN)!r} is a {'peak' if measure == 'peak' else 'stress'}. Name "
-            "another with --use strain=COLUMN, or fit another model."
+            f"{table._find(STRAIN_COLUMN)!r} is a {'peak' if measure == 'peak' else 'stress'}. "
+            "Name another with --use strain=COLUMN, or fit another model."
         )
-    table.require(STRAIN_COLUMN, strain > 0, "must be above 0")
+    table._require(STRAIN_COLUMN, strain > 0, "must be above 0")
     if given and measure and given != measure:
         raise InputError(
-            f"--measure is {given}, but the column {table.find(STRAIN_COLUMN)} says {measure}. "
+            f"--measure is {given}, but the column {table._find(STRAIN_COLUMN)} says {measure}. "
             "Drop the option, or choose another column with --use strain=COLUMN."
         )
     if (measure or given) == "range":
         strain = strain / 2
-    table.require(
+    table._require(
         STRAIN_COLUMN,
         strain <= LARGEST_STRAIN,
         "is no plain strain; for percent or microstrain, put the unit in the header: strain (%)",
@@ -49,7 +49,7 @@ def check_reversed(table: Table) -> None:
     ratios = stated_ratios(table)
     if (np.abs(ratios + 1) > ratio_tolerance(-1)).any():
         warn(
-            f"A strain-life curve is for fully reversed tests, and the column {table.find(RATIO)} "
+            f"A strain-life curve is for fully reversed tests, and the column {table._find(RATIO)} "
             f"runs from {np.nanmin(ratios):g} to {np.nanmax(ratios):g}. The ratio was ignored, so "
             "the morrow and swt models count the effect of a mean twice. Fit tests at R = -1."
         )
@@ -57,6 +57,6 @@ def check_reversed(table: Table) -> None:
 
 def stress_amplitudes(table: Table, given: str | None) -> Floats:
     """Stress amplitudes; a peak is taken as one."""
-    stress = table.numbers(STRESS_COLUMN)
-    table.require(STRESS_COLUMN, stress > 0, "must be above 0")
+    stress = table._numbers(STRESS_COLUMN)
+    table._require(STRESS_COLUMN, stress > 0, "must be above 0")
     return stress / 2 if (level_meaning(table, STRESS_COLUMN)[1] or given) == "range" else stress

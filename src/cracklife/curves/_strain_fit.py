@@ -83,15 +83,15 @@ def fit_strain_life(
     """
     modulus = None if modulus is None else number("modulus", modulus, above=0)
     with collect() as notes:
-        table = read_table(table).expect(STRAIN_COLUMN, STRESS_COLUMN, CYCLES, RATIO, runouts=True)
-        runout = table.runouts()
-        strain, life = strain_amplitudes(table, measure), table.numbers(CYCLES)
-        table.require(CYCLES, life > 0, "must be above 0")
+        table = read_table(table)._expect(STRAIN_COLUMN, STRESS_COLUMN, CYCLES, RATIO, runouts=True)
+        runout = table._runouts()
+        strain, life = strain_amplitudes(table, measure), table._numbers(CYCLES)
+        table._require(CYCLES, life > 0, "must be above 0")
         tests = _Tests(strain, np.log(2 * life), runout)
         if tests.failures < 3:
             raise FitError(f"A curve and its scatter need 3 failures; there are {tests.failures}.")
         check_reversed(table)
-        has_stress = table.find(STRESS_COLUMN) is not None
+        has_stress = table._find(STRESS_COLUMN) is not None
         cyclic: dict[str, Any] = {}
         if has_stress and modulus is not None:
             fit, cyclic = _fit_with_stresses(table, tests, modulus, measure)
@@ -252,7 +252,7 @@ def _fit_with_stresses(
     return fit, {
         "k_prime": np.exp(log_k),
         "n_prime": n_prime,
-        "stress_unit": table.unit(STRESS_COLUMN),
+        "stress_unit": table._unit(STRESS_COLUMN),
     }
 
 

@@ -70,14 +70,14 @@ def read_tests(
     measure = measure and choice("measure", measure, MEASURES)
     table = read_table(source)
     role = _level_role(table, quantity)
-    table = table.expect(role, CYCLES, *RATIO_ROLES, runouts=True)
-    runout = table.runouts()
-    level, cycles = table.numbers(role), table.numbers(CYCLES)
-    table.require(role, level > 0, "must be above 0")
-    table.require(CYCLES, cycles > 0, "must be above 0")
+    table = table._expect(role, CYCLES, *RATIO_ROLES, runouts=True)
+    runout = table._runouts()
+    level, cycles = table._numbers(role), table._numbers(CYCLES)
+    table._require(role, level > 0, "must be above 0")
+    table._require(CYCLES, cycles > 0, "must be above 0")
     tests = FatigueTests(level, cycles, runout)
 
-    column = table.find(role)
+    column = table._find(role)
     stated_quantity, stated_measure = level_meaning(table, role)
     for option, given, stated in (
         ("quantity", quantity, stated_quantity),
@@ -100,7 +100,7 @@ def read_tests(
             f"A strain of {level.max():g} looks like percent or microstrain. Put the unit in the "
             "header, as in 'strain [%]', or give the strains as plain ratios."
         )
-    unit = table.unit(role) if quantity == "stress" else None
+    unit = table._unit(role) if quantity == "stress" else None
     measure, ratio = measure or stated_measure or usual_measure, ratio_of_tests(table, ratio)
     if quantity == "stress":
         ratio = ratio_from_stresses(table, level, measure, unit, ratio)
@@ -120,7 +120,7 @@ def _level_role(table: Table, quantity: str | None) -> Role:
         replace(role, name=LEVEL.name, aliases=(role.name, *role.aliases), weak=())
         for role in (STRESS, STRAIN)
     )
-    columns = table.find(stress), table.find(strain)
+    columns = table._find(stress), table._find(strain)
     if None in columns or columns[0] == columns[1]:
         return LEVEL
     if not quantity:

@@ -118,7 +118,7 @@ def _refuse_unused(
         raise InputError("ultimate has no use on a curve that gives no stresses. Leave it out.")
     if past_level is not None and not consumed:
         raise InputError("--past-level is the level at which --consumed was used. Give both.")
-    if past_level is not None and not rule.needs_past_level:
+    if past_level is not None and not rule._needs_past_level:
         warn(f"Under the {rule.name} rule, the past level makes no difference.")
 
 

@@ -43,11 +43,11 @@ def read_blocks(conversion: Conversion, source: BlockSource, model: str | None) 
     if isinstance(source, Cycles):
         return _counted(conversion, source, model)
     curve = conversion.curve
-    table = _table(source).expect(LEVEL, CYCLES, *RATIO_ROLES)
-    level, count = levels_for(curve, table, LEVEL), table.numbers(CYCLES, allow_empty=True)
+    table = _table(source)._expect(LEVEL, CYCLES, *RATIO_ROLES)
+    level, count = levels_for(curve, table, LEVEL), table._numbers(CYCLES, allow_empty=True)
     last = np.arange(len(count)) == len(count) - 1
-    table.require(CYCLES, last | ~np.isnan(count), "may be empty only in the last row")
-    table.require(CYCLES, ~(count < 0), "must not be negative")
+    table._require(CYCLES, last | ~np.isnan(count), "may be empty only in the last row")
+    table._require(CYCLES, ~(count < 0), "must not be negative")
     role = _mean_column(table, curve)
     if role is None:
         if conversion.correction:
@@ -62,7 +62,7 @@ def read_blocks(conversion: Conversion, source: BlockSource, model: str | None) 
             )
         return blocks
     refuse_strain_options(curve, model, None)
-    check_same_unit(table, role, table.unit(LEVEL) or getattr(curve, "unit", None))
+    check_same_unit(table, role, table._unit(LEVEL) or getattr(curve, "unit", None))
     amplitude, mean = row_cycles(table, role, level, curve.measure)
     return of_cycles(conversion, amplitude, mean, count, np.arange(len(level)))
 
@@ -101,13 +101,13 @@ def _check_residue(conversion: Conversion, closed: Cycles, blocks: Spectrum) -> 
 
 def _mean_column(table: Table, curve: Curve) -> Role | None:
     """The column that gives each block of stress its mean. Blocks of strain have the curve's."""
-    role = next((role for role in (MEAN, MINIMUM, RATIO) if table.find(role)), None)
+    role = next((role for role in (MEAN, MINIMUM, RATIO) if table._find(role)), None)
     if role is None or curve.quantity == "stress":
         return role
     if role is RATIO and np.all(stated_ratios(table, allow_empty=False) == stress_ratio_of(curve)):
         return None
     raise InputError(
-        f"Blocks on a strain curve take no mean, which the column {table.find(role)} gives them. "
+        f"Blocks on a strain curve take no mean, which the column {table._find(role)} gives them. "
         "Drop it, or give a history."
     )
 
@@ -116,21 +116,21 @@ def levels_for(curve: Curve, table: Table, role: Role) -> Floats:
     """A column of levels in the curve's convention, unless its header says that it is not."""
     from cracklife.io._roles import level_meaning
 
-    level = table.numbers(role)
-    table.require(role, level >= 0, "must not be negative")
+    level = table._numbers(role)
+    table._require(role, level >= 0, "must not be negative")
     quantity, measure = level_meaning(table, role)
     convertible = {measure, curve.measure} == {"amplitude", "range"}
     if quantity not in (None, curve.quantity) or not (
         convertible or measure in (None, curve.measure)
     ):
         raise InputError(
-            f"The column {table.find(role)} does not hold the curve's level, which is the "
+            f"The column {table._find(role)} does not hold the curve's level, which is the "
             f"{curve.level_name}. Convert it, or choose another with --use {role.name}=NAME."
         )
-    check_unit(curve, table.unit(role))
+    check_unit(curve, table._unit(role))
     if curve.quantity == "strain":
         rule = "is too large for a plain strain; for percent, put [%] in the header"
-        table.require(role, level <= LARGEST_STRAIN, rule)
+        table._require(role, level <= LARGEST_STRAIN, rule)
     return level * (2 if measure == "amplitude" else 0.5) if convertible else level
 
 

@@ -28,7 +28,7 @@ class MissingInputError(InputError):
 class Rule(ABC):
     """How damage accumulates. `make_rule` builds one, and `fit_rule` calibrates one.
 
-    Pass it as ``rule=``. Public are ``name`` and ``constants``; the other members are internal.
+    Pass it as ``rule=``.
     """
 
     name: ClassVar[str]
@@ -46,11 +46,11 @@ class Rule(ABC):
         return {name: value for name, value in values.items() if value is not None}
 
     @property
-    def needs_past_level(self) -> bool:
+    def _needs_past_level(self) -> bool:
         """Whether a consumed share means something only with the level at which it was used."""
         return True
 
-    def repeats(
+    def _repeats(
         self, spectrum: Spectrum, *, consumed: float = 0.0, past_level: float | None = None
     ) -> float:
         """Repeats of a load left to a part that has used the share ``consumed`` of its life.
@@ -76,7 +76,7 @@ class Rule(ABC):
     ) -> tuple[Steps, float]:
         """The steps of a load, and the state of the part before them."""
         consumed = number("consumed", consumed, at_least=0, at_most=1)
-        if not consumed or not self.needs_past_level:
+        if not consumed or not self._needs_past_level:
             steps = self._steps(load)
             self._review(load, "the load")
             return steps, math.log(consumed) if consumed else -math.inf

@@ -37,7 +37,7 @@ class Miner(Rule):
     name: ClassVar[str] = "miner"
 
     @property
-    def needs_past_level(self) -> bool:
+    def _needs_past_level(self) -> bool:
         return False
 
     def _steps(self, load: Spectrum) -> Steps:
@@ -102,7 +102,7 @@ class CrackArea(Rule):
     calibration: Calibration | None = field(default=None, repr=False, compare=False)
 
     @property
-    def needs_past_level(self) -> bool:
+    def _needs_past_level(self) -> bool:
         return self.slope is not None or not self.calibration or len(self.calibration.groups) > 1
 
     def _steps(self, load: Spectrum) -> Steps:
@@ -115,7 +115,7 @@ class CrackArea(Rule):
                 "The crack-area rule needs a calibration with a group for each amplitude. Give "
                 "--calibration, or --set slope=VALUE."
             )
-        if not self.needs_past_level:
+        if not self._needs_past_level:
             warn(
                 "The calibration has one α for all amplitudes, so the crack-area rule is just "
                 "Miner's. For sequence effects, calibrate with --by amplitude."

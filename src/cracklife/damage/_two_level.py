@@ -58,15 +58,15 @@ def read_two_level(curve: Curve, source: TableSource) -> TwoLevelTests:
     from cracklife.io._table import read_table
 
     roles = _roles()
-    table = read_table(source).expect(*(role for pair in roles for role in pair), runouts=True)
-    broke = ~table.runouts()
+    table = read_table(source)._expect(*(role for pair in roles for role in pair), runouts=True)
+    broke = ~table._runouts()
     stages = []
     for level_role, cycles_role in roles:
-        level, cycles = levels_for(curve, table, level_role), table.numbers(cycles_role)
-        table.require(cycles_role, cycles > 0, "must be above 0")
+        level, cycles = levels_for(curve, table, level_role), table._numbers(cycles_role)
+        table._require(cycles_role, cycles > 0, "must be above 0")
         stages.append(at_levels(curve, level, cycles))
     finite = np.isfinite(stages[1].life)
-    table.require(roles[1][0], finite | ~broke, "has an infinite life on this curve")
+    table._require(roles[1][0], finite | ~broke, "has an infinite life on this curve")
     if not broke.any():
         raise InputError("None of the two-level tests failed. Add tests that ran to failure.")
     if not broke.all():

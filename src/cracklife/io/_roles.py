@@ -83,10 +83,10 @@ Measure = Literal["amplitude", "range", "peak"]
 
 def level_meaning(table: Table, role: Role) -> tuple[Quantity | None, Measure | None]:
     """What the header and the unit say that a level is. ``None`` is what they leave open."""
-    header = table.find(role)
+    header = table._find(role)
     if header is None:
         return None, None
-    return _quantity(header, table.unit(role)), _measure(header)
+    return _quantity(header, table._unit(role)), _measure(header)
 
 
 def _quantity(header: str, unit: str | None) -> Quantity | None:

@@ -35,10 +35,8 @@ class _Named(Role):
 class Table:
     """The cells of a file or a DataFrame, as `read_table` returns them.
 
-    Pass it to any function that takes a table. Public are ``len(table)``, ``names`` and ``path``,
-    which is ``None`` for a DataFrame. The methods (``expect``, ``column``, ``find``, ``unit``,
-    ``numbers``, ``text``, ``runouts`` and ``require``) are internal: they serve cracklife's own
-    readers, and may change in any release.
+    Pass it to any function that takes a table. ``len(table)`` counts its rows, and ``path`` is
+    ``None`` for a DataFrame.
     """
 
     _grid: Grid
@@ -59,7 +57,7 @@ class Table:
         """The headers as written; "column 3" where there is none."""
         return [name or f"column {i + 1}" for i, name in enumerate(self._grid.names)]
 
-    def expect(self, *roles: Role, runouts: bool = False) -> Table:
+    def _expect(self, *roles: Role, runouts: bool = False) -> Table:
         """This table, for a reader that asks for no other roles than these.
 
         Refuses a column named for another role, and keeps each role's columns from the others.
@@ -74,37 +72,37 @@ class Table:
                 )
         return replace(self, _roles=known, _found={})
 
-    def column(self, name: str | int, *, option: str) -> Role:
+    def _column(self, name: str | int, *, option: str) -> Role:
         """The role of the column that ``option`` names, by header or by number from 1."""
         index = pick(self._grid.names, name, option, self._grid.label)
         return _Named(self.names[index], position=index)
 
-    def find(self, role: Role) -> str | None:
+    def _find(self, role: Role) -> str | None:
         """The header of the column with this role, if there is one."""
         index = self._index(role)
         return None if index is None else self.names[index]
 
-    def unit(self, role: Role) -> str | None:
-        """The unit of what `numbers` returns, where the file states one."""
+    def _unit(self, role: Role) -> str | None:
+        """The unit of what `_numbers` returns, where the file states one."""
         index = self._index(role)
-        return None if index is None else self._numbers(index, role).unit
+        return None if index is None else self._converted(index, role).unit
 
-    def numbers(self, role: Role, *, allow_empty: bool = False) -> NDArray[np.float64]:
+    def _numbers(self, role: Role, *, allow_empty: bool = False) -> NDArray[np.float64]:
         """The column as finite numbers; with ``allow_empty``, an empty cell is NaN."""
         index = self._needed(role)
-        values, _, marked = self._numbers(index, role)
+        values, _, marked = self._converted(index, role)
         for row in np.flatnonzero(np.isnan(values) & (not allow_empty))[:1]:
             cause = why_unread(self._grid.columns[index][row], None)
             raise FileError(f"{self._grid.where(row, index)}: {cause}.")
         if role.kind != "cycles" or RUNOUT not in self._roles:
-            self.require(role, ~marked, "is only a bound, and must be a number here")
+            self._require(role, ~marked, "is only a bound, and must be a number here")
         return values.copy()
 
-    def text(self, role: Role) -> list[str]:
+    def _text(self, role: Role) -> list[str]:
         """The column as trimmed text; an empty cell is ``""``."""
         return [as_text(cell) for cell in self._grid.columns[self._needed(role)]]
 
-    def runouts(self) -> NDArray[np.bool_]:
+    def _runouts(self) -> NDArray[np.bool_]:
         """Which rows are run-outs, however the table says so. All false if it does not."""
         named = {
             role: self._used[role.name] for role in (RUNOUT, FAILED) if role.name in self._used
@@ -114,7 +112,7 @@ class Table:
         lives = next((self._index(role) for role in roles if role.kind == "cycles"), None)
         return find_runouts(self._grid, named, taken, lives)
 
-    def require(self, role: Role, valid: NDArray[np.bool_], rule: str) -> None:
+    def _require(self, role: Role, valid: NDArray[np.bool_], rule: str) -> None:
         """Raise, with file, row, column and value, at the first row that is not ``valid``."""
         for row in np.flatnonzero(~np.asarray(valid))[:1]:
             index = self._needed(role)
@@ -126,7 +124,7 @@ class Table:
     def _label(self) -> str:
         return str(self.path or "the table")
 
-    def _numbers(self, index: int, role: Role) -> Column:
+    def _converted(self, index: int, role: Role) -> Column:
         if (index, role) not in self._read:
             self._read[index, role] = read_column(self._grid, index, role)
         return self._read[index, role]
@@ -189,7 +187,7 @@ class Table:
         if role.kind != "cycles":
             return False
         try:
-            first, second = (self._numbers(index, role).values for index in (one, other))
+            first, second = (self._converted(index, role).values for index in (one, other))
         except FileError:
             return False
         return bool(np.allclose(first, second, rtol=1e-3, atol=0, equal_nan=True))

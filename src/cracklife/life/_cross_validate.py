@@ -192,10 +192,10 @@ def _rms_factor(factors: pd.Series) -> float:
 
 
 def _lives(source: TableSource) -> pd.DataFrame:
-    table = read_table(source).expect(AMPLITUDE, CYCLES, runouts=True)
-    runouts, levels, cycles = table.runouts(), amplitudes(table), table.numbers(CYCLES)
-    table.require(AMPLITUDE, levels > 0, "must be above 0")
-    table.require(CYCLES, cycles > 0, "must be above 0")
+    table = read_table(source)._expect(AMPLITUDE, CYCLES, runouts=True)
+    runouts, levels, cycles = table._runouts(), amplitudes(table), table._numbers(CYCLES)
+    table._require(AMPLITUDE, levels > 0, "must be above 0")
+    table._require(CYCLES, cycles > 0, "must be above 0")
     return pd.DataFrame({"amplitude": levels, "cycles": cycles, "runout": runouts})
 
 

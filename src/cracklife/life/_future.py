@@ -43,13 +43,13 @@ class Future:
     ) -> tuple[Interval, float]:
         """The repeats left, and the curve's share of their uncertainty."""
         past_level = self.past_level
-        if past_level is None and amplitude and self.rule.needs_past_level:
+        if past_level is None and amplitude and self.rule._needs_past_level:
             past_level = curve_level(self.spectrum._curve_with_ratio, amplitude)
 
         def left(consumed: float) -> float:
             if consumed >= 1:
                 return 0.0
-            return self.rule.repeats(self.spectrum, consumed=consumed, past_level=past_level)
+            return self.rule._repeats(self.spectrum, consumed=consumed, past_level=past_level)
 
         estimate, consumed = left(share.estimate), share.interval(confidence)
         if estimate == 0 and share.estimate < 1:

@@ -59,8 +59,8 @@ def check_measured_table(calibration: Calibration, table: Table) -> None:
     if calibration.source and stated_recipe(table):
         _warn_of_source(calibration)
     elif calibration._conditions and set(COLUMNS) <= set(table.names):
-        roles = {name: table.column(name, option="--specimens") for name in COLUMNS}
-        views = {name: table.numbers(role, allow_empty=True) for name, role in roles.items()}
+        roles = {name: table._column(name, option="--specimens") for name in COLUMNS}
+        views = {name: table._numbers(role, allow_empty=True) for name, role in roles.items()}
         _compare(
             calibration._conditions, pd.DataFrame(views).assign(specimen=specimen_names(table))
         )

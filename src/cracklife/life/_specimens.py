@@ -46,23 +46,23 @@ _MANY_ALIKE = 5  # rows in one state, which are more likely views than replicate
 def specimen_table(source: TableSource) -> Table:
     """A table with the columns of specimens."""
     roles = (_CYCLES, LIFE, AMPLITUDE, _CRACK_AREA, _FOLDER, _SPECIMEN, _VIEWS, _SD, _RECIPE)
-    return read_table(source).expect(*roles)
+    return read_table(source)._expect(*roles)
 
 
 def stated_recipe(table: Table) -> str | None:
     """The recipe that the table's S values were measured with, if it says, as `measure`'s do."""
-    if not (table.find(_RECIPE) and table.find(_CRACK_AREA)):
+    if not (table._find(_RECIPE) and table._find(_CRACK_AREA)):
         return None
-    names = table.text(_RECIPE)
+    names = table._text(_RECIPE)
     first = next(filter(None, names), None)
     rule = f"is another recipe than {first}. Measure all specimens with one"
-    table.require(_RECIPE, np.array([name in ("", first) for name in names]), rule)
+    table._require(_RECIPE, np.array([name in ("", first) for name in names]), rule)
     return first
 
 
 def specimen_names(table: Table) -> list[str]:
     """Each row's specimen, and "" where none is named."""
-    return table.text(_SPECIMEN) if table.find(_SPECIMEN) else [""] * len(table)
+    return table._text(_SPECIMEN) if table._find(_SPECIMEN) else [""] * len(table)
 
 
 def group_column(table: Table, name: str, option: str) -> Role:
@@ -71,23 +71,23 @@ def group_column(table: Table, name: str, option: str) -> Role:
         raise InputError(f"{option} takes one column, not {name!r}. Give its name.")
     roles = {role.name: role for role in (AMPLITUDE, _SPECIMEN)}
     role = roles.get(str(name).lower())
-    return role if role and table.find(role) else table.column(name, option=option)
+    return role if role and table._find(role) else table._column(name, option=option)
 
 
 def group_name(table: Table, column: Role) -> str | None:
     """What the groups of a column are called, however the user picked it."""
-    header = table.find(column)
-    return AMPLITUDE.name if header == table.find(AMPLITUDE) else header
+    header = table._find(column)
+    return AMPLITUDE.name if header == table._find(AMPLITUDE) else header
 
 
 def amplitudes(table: Table) -> np.ndarray:
     """The amplitude of each row, and NaN for an empty cell."""
-    values = table.numbers(AMPLITUDE, allow_empty=True)
-    table.require(AMPLITUDE, ~(values < 0), "must not be negative")
+    values = table._numbers(AMPLITUDE, allow_empty=True)
+    table._require(AMPLITUDE, ~(values < 0), "must not be negative")
     measure = level_meaning(table, AMPLITUDE)[1]
     if measure in ("range", "peak"):
         use = "Half of it is" if measure == "range" else "It is taken as"
-        warn(f"The column {table.find(AMPLITUDE)} holds a {measure}. {use} the amplitude.")
+        warn(f"The column {table._find(AMPLITUDE)} holds a {measure}. {use} the amplitude.")
     return values / 2 if measure == "range" else values
 
 
@@ -95,25 +95,25 @@ def read_specimens(
     table: Table, measure: Measure, *, with_life: bool, by: Role | None = None
 ) -> tuple[list[Row], Batch | None]:
     """One row for each specimen of a table, and the measurement of its folders if it has any."""
-    cycles = table.numbers(_CYCLES)
-    table.require(_CYCLES, cycles >= 0, "must not be negative")
+    cycles = table._numbers(_CYCLES)
+    table._require(_CYCLES, cycles >= 0, "must not be negative")
     columns: dict[str, list[Any]] = {"cycles": _cells(cycles)}
     if with_life:
-        life = table.numbers(LIFE, allow_empty=True)
-        table.require(LIFE, (life > 0) | (cycles == 0), "must be a life above 0")
-        table.require(
+        life = table._numbers(LIFE, allow_empty=True)
+        table._require(LIFE, (life > 0) | (cycles == 0), "must be a life above 0")
+        table._require(
             _CYCLES,
             ~(cycles > life),
             "is more than the row's life. Check both columns, or give this specimen's own life",
         )
         columns["life"] = _cells(life)
-    if table.find(AMPLITUDE):
+    if table._find(AMPLITUDE):
         columns["amplitude"] = _cells(levels := amplitudes(table))
         _warn_of_missing_amplitudes(levels[cycles > 0])
     for role, least in ((_VIEWS, 1), (_SD, 0)):
-        if table.find(role):
-            values = table.numbers(role, allow_empty=True)
-            table.require(role, ~(values < least), f"must be at least {least}")
+        if table._find(role):
+            values = table._numbers(role, allow_empty=True)
+            table._require(role, ~(values < least), f"must be at least {least}")
             columns[role.name] = _cells(values)
     columns["specimen"] = [name or None for name in specimen_names(table)]
     if by is not None:
@@ -129,11 +129,11 @@ def read_specimens(
         )
         for i, seen in enumerate(observed)
     ]
-    if table.find(_SD):
+    if table._find(_SD):
         rule = (
             "is more than views with this S can scatter. For percent, put (%) in the column's name"
         )
-        table.require(_SD, np.array([_can_scatter(row) for row in rows]), rule)
+        table._require(_SD, np.array([_can_scatter(row) for row in rows]), rule)
     rows = _join_views(rows)
     _warn_of_unjoined(table, rows, with_life)
     return rows, batch
@@ -221,11 +221,11 @@ def _state(row: Row) -> tuple[object, ...]:
 
 def _groups(table: Table, by: Role, cycles: np.ndarray) -> list[str | None]:
     """Each row's group. Untested specimens that have no group of their own belong to all."""
-    cells: Sequence[object] = table.text(by)
-    if table.find(by) == table.find(AMPLITUDE):
+    cells: Sequence[object] = table._text(by)
+    if table._find(by) == table._find(AMPLITUDE):
         cells = _cells(amplitudes(table))
     labels = ["" if cell is None else group_label(cell) for cell in cells]
-    table.require(by, (np.array(labels) != "") | (cycles == 0), "must name the row's group")
+    table._require(by, (np.array(labels) != "") | (cycles == 0), "must name the row's group")
     tested = {label for label, count in zip(labels, cycles, strict=True) if count}
     return [label if label in tested else None for label in labels]
 
@@ -233,27 +233,27 @@ def _groups(table: Table, by: Role, cycles: np.ndarray) -> list[str | None]:
 def _crack_areas(
     table: Table, cycles: np.ndarray, measure: Measure
 ) -> tuple[list[dict[str, Any]], Batch | None]:
-    has_folders = table.find(_FOLDER) is not None
+    has_folders = table._find(_FOLDER) is not None
     areas = np.full(len(table), np.nan)
-    if table.find(_CRACK_AREA) or not has_folders:
-        areas = table.numbers(_CRACK_AREA, allow_empty=has_folders)
+    if table._find(_CRACK_AREA) or not has_folders:
+        areas = table._numbers(_CRACK_AREA, allow_empty=has_folders)
         rule = "must be a share from 0 to 1. For percent, put (%) in the column's name"
-        table.require(_CRACK_AREA, ~((areas < 0) | (areas > 1)), rule)
+        table._require(_CRACK_AREA, ~((areas < 0) | (areas > 1)), rule)
     observed: list[dict[str, Any]] = [{"crack_area": area} for area in areas.tolist()]
     missing = np.isnan(areas)
     # A path beside an S only says where it came from, as in `Batch.views`.
-    meant = has_folders and fit(_FOLDER, table.find(_FOLDER)) != WEAKLY
-    if meant and any(np.array(table.text(_FOLDER))[~missing] != ""):
+    meant = has_folders and fit(_FOLDER, table._find(_FOLDER)) != WEAKLY
+    if meant and any(np.array(table._text(_FOLDER))[~missing] != ""):
         warn("Some rows give both a crack area and a folder. Their folders were not measured.")
     if not missing.any():
         return observed, None
 
     base = table.path.parent if table.path else Path()
-    cells = table.text(_FOLDER)
+    cells = table._text(_FOLDER)
     # A table written on Windows has backslashes; links keep their names, as in `find_views`.
     folders = [Path(os.path.abspath(base / cell.replace("\\", "/"))) for cell in cells]  # noqa: PTH100
     found = np.array([bool(c) and f.exists() for c, f in zip(cells, folders, strict=True)])
-    table.require(_FOLDER, found | ~missing, "must be a folder of images, relative to the table")
+    table._require(_FOLDER, found | ~missing, "must be a folder of images, relative to the table")
     wanted: dict[Path, float] = {}
     for i in np.flatnonzero(missing):
         if wanted.setdefault(folders[i], cycles[i]) != cycles[i]:

@@ -47,21 +47,21 @@ def component_of(name: str) -> str | None:
 
 def from_table(table: Table) -> Stresses:
     """A row for each step of each node, with columns named after the components."""
-    table = table.expect(*_ROLES)
+    table = table._expect(*_ROLES)
     where = table.path or "The table"
-    known = {table.find(role) for role in _ROLES}
+    known = {table._find(role) for role in _ROLES}
     unknown = [index for index, name in enumerate(table.names) if name not in known]
     names = _present(table, unknown)
-    rows = np.column_stack([table.numbers(_COMPONENTS[axes]) for axes in names])
-    units = {unit for axes in names if (unit := table.unit(_COMPONENTS[axes]))}
+    rows = np.column_stack([table._numbers(_COMPONENTS[axes]) for axes in names])
+    units = {unit for axes in names if (unit := table._unit(_COMPONENTS[axes]))}
     if len({unit.lower() for unit in units}) > 1:
         raise FileError(f"{where} has stresses in {' and '.join(sorted(units))}. Use one unit.")
     index, labels = _nodes(table)
-    if clocks := [role for role in (_STEP, _TIME) if table.find(role) is not None]:
-        keys = pd.DataFrame({"node": index} | {role.name: table.text(role) for role in clocks})
+    if clocks := [role for role in (_STEP, _TIME) if table._find(role) is not None]:
+        keys = pd.DataFrame({"node": index} | {role.name: table._text(role) for role in clocks})
         rule = "comes twice for one node (name the columns with --use node=NAME or --use time=NAME)"
-        table.require(clocks[-1], ~keys.duplicated().to_numpy(), rule)
-    elif unknown and table.find(_NODE) is None and table.find(_ELEMENT) is None:
+        table._require(clocks[-1], ~keys.duplicated().to_numpy(), rule)
+    elif unknown and table._find(_NODE) is None and table._find(_ELEMENT) is None:
         warn(
             f"{where} has no node column, so its {len(table)} rows are the steps of one point. "
             "If a column names nodes, give it with --use node=NAME."
@@ -83,7 +83,7 @@ def from_table(table: Table) -> Stresses:
 def _present(table: Table, unknown: list[int]) -> list[str]:
     """The components that have a column. One that was not recognised must not pass for zero."""
     where = table.path or "The table"
-    found = [axes for axes, role in _COMPONENTS.items() if table.find(role) is not None]
+    found = [axes for axes, role in _COMPONENTS.items() if table._find(role) is not None]
     expected = PLANE if set(found) <= PLANE else ORDER
     missing = [axes for axes in ORDER if axes in expected and axes not in found]
     # Axisymmetric and plane-strain models have just these four.
@@ -103,11 +103,11 @@ def _nodes(table: Table) -> tuple[NDArray[np.intp], NDArray[Any]]:
 
     Stresses that were not averaged give a node a history in each of its elements.
     """
-    roles = [role for role in (_NODE, _ELEMENT) if table.find(role) is not None]
+    roles = [role for role in (_NODE, _ELEMENT) if table._find(role) is not None]
     if not roles:
         return np.zeros(len(table), dtype=np.intp), np.arange(1)
-    text, *elements = (np.array(table.text(role), dtype=object) for role in roles)
-    table.require(roles[0], text != "", "must name a node")
+    text, *elements = (np.array(table._text(role), dtype=object) for role in roles)
+    table._require(roles[0], text != "", "must name a node")
     if elements and len(set(placed := text + "@" + elements[0])) > len(set(text)):
         text = placed
     index, labels = pd.factorize(text)

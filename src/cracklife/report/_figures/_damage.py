@@ -32,7 +32,7 @@ def _used(result: Assessment, trace: Trace, ax: Axes, *, with_failure: bool) -> 
     cycles, used = trace
     ax.plot(cycles, used, color=BLUE, label=f"{result.rule.name} rule")
     label = "Share of life used"
-    if result.rule.needs_past_level:
+    if result.rule._needs_past_level:
         own = result._blocks is not None and (len(cycles) < 3 or (np.diff(cycles) == 0).any())
         label += ", at the level applied" if own else ", at the most severe level"
     ax.set(xlabel="Cycles applied", ylabel=label)
