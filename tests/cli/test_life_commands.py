@@ -27,6 +27,36 @@ def test_demo_keeps_out_of_a_folder_in_use(cli, tmp_path):
     assert (tmp_path / "calibration.json").read_text() == "mine"
 
 
+@pytest.mark.parametrize("name", ["campaign.csv", "history.csv", "part/view_01.png"])
+def test_demo_keeps_what_a_user_put_in_place_of_its_files(cli, tmp_path, demo, name):
+    mine = shutil.copytree(demo.folder, tmp_path / "cracklife-demo") / name
+    mine.write_text("mine")
+    done = cli("demo")
+    assert done.status == 2 and mine.name in done.err
+    assert mine.read_text() == "mine"
+
+
+def test_demo_runs_again_in_its_own_folder(cli, tmp_path, demo):
+    lost = shutil.copytree(demo.folder, tmp_path / "cracklife-demo") / "history.csv"
+    lost.unlink()
+    assert cli("demo").status == 0
+    assert lost.read_bytes() == (demo.folder / "history.csv").read_bytes()
+
+
+def test_an_option_goes_to_the_file_that_it_suits(cli, tmp_path):
+    with pd.ExcelWriter(tmp_path / "parts.xlsx") as book:
+        for sheet, area in (("old", 0.15), ("new", 0.129)):
+            rows = pd.DataFrame({"cycles": [2995, 2995], "crack_area": area})
+            rows.to_excel(book, sheet_name=sheet, index=False)
+    (tmp_path / "load.csv").write_text("Dehnung für A\n0.005\n-0.005\n", "cp1252")
+    command = ["predict", "--calibration", "hrb335", "--curve", "bs080a42", "--history", "load.csv"]
+    done = cli(*command, "--specimens", "parts.xlsx", "--sheet=new", "--encoding=cp1252", "--json")
+    consumed = ((0.129 - 0.10255) / 0.13463) ** (1 / 2.142)
+    repeats = done.json["specimens"][0]["remaining_repeats"]["estimate"]
+    assert repeats == pytest.approx((1 - consumed) * 10469, rel=1e-3)
+    assert "--sheet means nothing" in cli(*command, "--crack-area", 0.129, "--sheet=new").err
+
+
 def test_calibrate_then_predict(cli, published, tmp_path):
     table = published / "hrb335_crack_area.csv"
     options = ("--by", "amplitude", "--cross-validate", "amplitude", "--json")

@@ -49,6 +49,7 @@ def command(
     as_json: option.Json = False,
 ) -> None:
     """Fit S = A + B (N/Nf)^alpha to S values or image folders."""
+    from cracklife.io._files import share_options
     from cracklife.io._output import check_outputs
     from cracklife.io._table import read_table
     from cracklife.life._calibrate import calibrate
@@ -60,7 +61,8 @@ def command(
     check_outputs([output, report_file], [table, prior_lives, recipe])
 
     columns = option.pairs("--use", use)
-    cells = read_table(table, columns=columns, decimal=decimal, encoding=encoding, sheet=sheet)
+    of_table, of_lives = share_options([table, prior_lives], decimal=decimal, encoding=encoding)
+    cells = read_table(table, columns=columns, sheet=sheet, **of_table)
     with progress_bar("Measuring") as progress:
         measuring: dict[str, Any] = {
             "recipe": recipe,
@@ -79,7 +81,7 @@ def command(
     if cross_validate:
         from cracklife.life._cross_validate import validate_measured
 
-        lives = prior_lives and read_table(prior_lives, decimal=decimal, encoding=encoding)
+        lives = prior_lives and read_table(prior_lives, **of_lives)
         shown = validate_measured(calibration, cells, cross_validate, lives, confidence)
         result["cross_validation"] = _validation_json(shown)
 

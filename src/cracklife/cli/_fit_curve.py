@@ -81,20 +81,20 @@ def command(
     """Fit a life curve to constant-amplitude tests."""
     from cracklife.curves._fit import fit_curve
     from cracklife.curves._kim_zhang_fit import rate_matched_ultimate
+    from cracklife.io._files import share_options
     from cracklife.io._table import read_table
 
     check_outputs([output, report], [table, tensile])
     if (tensile is None) != (frequency is None):
         raise InputError("--tensile and --frequency go together. Give both, or --ultimate.")
+    of_tests, of_tensile = share_options([table, tensile], decimal=decimal, encoding=encoding)
     if tensile and frequency is not None:
         if ultimate is not None:
             raise InputError("--ultimate and --tensile both give the strength. Keep one.")
-        strengths = read_table(tensile, decimal=decimal, encoding=encoding)
+        strengths = read_table(tensile, **of_tensile)
         ultimate = rate_matched_ultimate(strengths, frequency=frequency)
     curve = fit_curve(
-        read_table(
-            table, columns=pairs("--use", use), decimal=decimal, encoding=encoding, sheet=sheet
-        ),
+        read_table(table, columns=pairs("--use", use), sheet=sheet, **of_tests),
         model=model,
         quantity=quantity,
         measure=measure,

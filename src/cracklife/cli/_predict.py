@@ -65,6 +65,7 @@ def command(
     as_json: option.Json = False,
 ) -> None:
     """Give the consumed and the remaining life, from images or S values."""
+    from cracklife.io._files import share_options
     from cracklife.io._history import read_history
     from cracklife.io._output import check_outputs, write_csv
     from cracklife.io._table import read_table
@@ -89,7 +90,9 @@ def command(
     written = ("prediction.csv", "amplitudes.csv", "prediction.html")
     check_outputs([output and output / name for name in written], inputs.values())
 
-    text: dict[str, Any] = {"decimal": decimal, "encoding": encoding, "sheet": sheet}
+    text, of_table = share_options(
+        [history, specimens], decimal=decimal, encoding=encoding, sheet=sheet
+    )
     load = history and read_history(
         history, column=column, scale=scale, sample_rate=sample_rate, drop_gaps=drop_gaps, **text
     )
@@ -118,7 +121,7 @@ def command(
         }
         found: Any
         if specimens:
-            table = read_table(specimens, columns=option.pairs("--use", use), **text)
+            table = read_table(specimens, columns=option.pairs("--use", use), **of_table)
             found = predict_specimens(calibration, table, **options)
         else:
             past: dict[str, Any] = {"cycles": cycles, "amplitude": amplitude, "group": group}

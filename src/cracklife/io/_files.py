@@ -1,9 +1,10 @@
 """What kind of file a table or a history is, whatever its extension says."""
 
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from cracklife._checks import choice
 from cracklife.errors import FileError, InputError
@@ -30,6 +31,16 @@ def file_format(path: Path, **options: object) -> str:
     used = _FORMATS[name][1]
     refuse_options(f"{path}, a {name} file", **{k: v for k, v in options.items() if k not in used})
     return name
+
+
+def share_options(paths: Sequence[Path | None], **options: object) -> list[dict[str, Any]]:
+    """For each file of one command, the options that suit it. One that suits none goes to all."""
+    suited: list[tuple[str, ...]] = []
+    for path in paths:
+        with reading(path or Path()):
+            suited.append(_FORMATS[file_format(path)][1] if path else ())
+    idle = options.keys() - {name for names in suited for name in names}
+    return [{k: v for k, v in options.items() if k in names or k in idle} for names in suited]
 
 
 def refuse_options(what: str, **options: object) -> None:
