@@ -17,6 +17,7 @@ def test_hrb335_with_a_prior_from_the_other_amplitudes(published):
     lives = pd.read_csv(published / "hrb335_lives.csv")
     table = published / "hrb335_crack_area.csv"
     check = cl.cross_validate(table, "amplitude", prior_lives=lives)
+    assert "with a prior curve" in str(check)
     assert check.worst_error_factor <= 1.95
     assert check.coverage >= 13 / 15 and check.median_interval_ratio <= 6
 

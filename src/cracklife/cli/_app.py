@@ -25,6 +25,7 @@ _COMMANDS = (
     "count",
     "fit-curve",
     "damage",
+    "compare-rules",
     "shorten",
     "planes",
 )
@@ -58,7 +59,8 @@ def _build() -> typer.Typer:
     app.callback()(_root)
     for name in _COMMANDS:
         module = importlib.import_module(f"cracklife.cli._{name.replace('-', '_')}")
-        app.command(name)(module.command)
+        # Left to itself, typer cuts the line short.
+        app.command(name, short_help=(module.command.__doc__ or "").split("\n")[0])(module.command)
     return app
 
 

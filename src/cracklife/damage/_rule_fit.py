@@ -101,6 +101,15 @@ class RuleComparison(Result):
 
     def summary(self) -> str:
         lines = [score.summary() for score in self.scores]
+        if len(lines) > 1:
+            # A fitted rule is judged by the tests that were left out of its fit.
+            errors = [s.left_out_error_factor or s.rms_error_factor for s in self.scores]
+            best = self.scores[int(np.argmin(errors))]
+            lines.insert(
+                0,
+                f"On tests that they were not fitted to, the rules err by factors of "
+                f"{min(errors):.2f} to {max(errors):.2f} RMS, {best.label} least.",
+            )
         return "\n".join(lines + [f"Skipped: {reason}" for reason in self.skipped.values()])
 
     def to_frame(self) -> pd.DataFrame:

@@ -45,6 +45,7 @@ class CrossValidation(Result):
     calibration: Calibration = dataclasses.field(repr=False)
     warnings: tuple[str, ...]
     _points: pd.DataFrame = dataclasses.field(repr=False)
+    _with_prior: bool = dataclasses.field(repr=False)
 
     @property
     def worst_error_factor(self) -> float:
@@ -80,8 +81,9 @@ class CrossValidation(Result):
                 f"by a factor of {figure(_rms_factor(bounded), 3)} RMS and "
                 f"{figure(bounded.max(), 3)} at worst"
             )
+        prior = " and with a prior curve" * self._with_prior
         return (
-            f"Leaving out one {self.by} at a time, the remaining life errs "
+            f"Leaving out one {self.by} at a time{prior}, the remaining life errs "
             f"{', and for the others '.join(findings)}.\n"
             f"The {self.confidence * 100:g} % interval holds {held} of {count}; its median "
             f"high/low is {figure(self.median_interval_ratio, 3)}."
@@ -151,9 +153,8 @@ def validate_measured(
                 f"No group of {by} can be predicted from the others. Add specimens stopped "
                 "before failure, or cross-validate by another column."
             )
-    return CrossValidation(
-        by, confidence, calibration, (*calibration.warnings, *notes), pd.DataFrame(points)
-    )
+    warnings, frame = (*calibration.warnings, *notes), pd.DataFrame(points)
+    return CrossValidation(by, confidence, calibration, warnings, frame, lives is not None)
 
 
 def _predict_group(
