@@ -154,3 +154,17 @@ def test_a_column_gives_the_stress_ratio():
         fit_curve(table, stress_ratio=-1)
     with pytest.raises(InputError, match="one stress ratio"):
         fit_curve(table.assign(R=[0.1, -1] * 16))
+
+
+@pytest.mark.parametrize("model", ["basquin", "strain-life"])
+@pytest.mark.parametrize(
+    ("longest", "marked", "doubted"),
+    [(2e6, False, True), (2e6, True, False), (2_013_450, False, False)],
+)
+def test_tests_that_end_at_one_round_count_may_be_runouts(model, longest, marked, doubted):
+    strain = [0.008, 0.006, 0.004, 0.003, 0.002, 0.0018]
+    table = pd.DataFrame({"strain": strain, "cycles": [900, 4100, 28e3, 17e4, longest, longest]})
+    if marked:
+        table["runout"] = table["cycles"] == longest
+    warnings = fit_curve(table, model=model).warnings
+    assert any("2 longest tests" in warning for warning in warnings) == doubted

@@ -38,7 +38,7 @@ from cracklife.curves._strain_terms import (
     log_reversals,
     sensitivities,
 )
-from cracklife.curves._tests import FatigueTests
+from cracklife.curves._tests import FatigueTests, warn_of_unmarked_runouts
 from cracklife.errors import CracklifeError, FitError, InputError
 from cracklife.io._roles import CYCLES, level_meaning
 from cracklife.io._table import Table, TableSource, read_table
@@ -87,6 +87,7 @@ def fit_strain_life(
         runout = table._runouts()
         strain, life = strain_amplitudes(table, measure), table._numbers(CYCLES)
         table._require(CYCLES, life > 0, "must be above 0")
+        warn_of_unmarked_runouts(life, runout)
         tests = _Tests(strain, np.log(2 * life), runout)
         if tests.failures < 3:
             raise FitError(f"A curve and its scatter need 3 failures; there are {tests.failures}.")

@@ -75,6 +75,7 @@ def read_tests(
     level, cycles = table._numbers(role), table._numbers(CYCLES)
     table._require(role, level > 0, "must be above 0")
     table._require(CYCLES, cycles > 0, "must be above 0")
+    warn_of_unmarked_runouts(cycles, runout)
     tests = FatigueTests(level, cycles, runout)
 
     column = table._find(role)
@@ -110,6 +111,17 @@ def read_tests(
         "unit": unit and {"mpa": "MPa", "gpa": "GPa"}.get(unit.lower(), unit),
         "stress_ratio": ratio,
     }
+
+
+def warn_of_unmarked_runouts(cycles: NDArray[np.float64], runout: NDArray[np.bool_]) -> None:
+    """Warn if the longest tests share a round count: machines stop at one, specimens do not."""
+    longest = float(cycles.max())
+    stopped = int(np.count_nonzero(cycles == longest))
+    if stopped > 1 and not runout.any() and longest == float(f"{longest:.2g}"):
+        warn(
+            f"The {stopped} longest tests all end at {longest:,.0f} cycles, as run-outs do, but "
+            "are taken as failures. If they were stopped, mark them in a column named runout."
+        )
 
 
 def _level_role(table: Table, quantity: str | None) -> Role:
