@@ -9,15 +9,13 @@ from cracklife.cli import _console
 from cracklife.cli import _options as options
 from cracklife.errors import InputError
 
-_FIGURES = ("rms_error_factor", "worst_error_factor", "left_out_error_factor", "too_long")
-
 
 def command(
     table: Annotated[
         Path,
         Argument(metavar="TABLE", help="Two-level tests: level_1, cycles_1, level_2, cycles_2."),
     ],
-    curve: Annotated[str, Option(metavar="FILE|NAME", help="A saved or shipped life curve.")],
+    curve: options.Curve,
     rule: Annotated[
         list[str] | None,
         Option("--rule", metavar="RULE", help="Only this rule; may be repeated.  [default: all]"),
@@ -56,6 +54,8 @@ def command(
 
 
 def _score_json(score: Any) -> dict[str, Any]:
-    names = ("fitted", "standard_errors", *_FIGURES, "predicted")
+    from cracklife.damage._rule_fit import FIGURES
+
+    names = ("fitted", "standard_errors", *FIGURES, "predicted")
     known = {"rule": score.rule.name, "constants": score.rule.constants}
     return known | {name: getattr(score, name) for name in names}

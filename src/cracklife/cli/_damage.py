@@ -24,7 +24,7 @@ _KEYS = (
 
 
 def command(
-    curve: Annotated[str, Option(metavar="FILE|NAME", help="A saved or shipped life curve.")],
+    curve: options.Curve,
     history: Annotated[
         Path | None, Option(metavar="FILE", help="One pass of a load history that repeats.")
     ] = None,

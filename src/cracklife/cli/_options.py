@@ -37,6 +37,7 @@ Amplitude = Annotated[float | None, Option(metavar="X", help="The amplitude of t
 Group = Annotated[str | None, Option(metavar="NAME", help="Use this group of the calibration.")]
 
 # Damage
+Curve = Annotated[str, Option(metavar="FILE|NAME", help="A saved or shipped life curve.")]
 Rule = Annotated[
     str,
     Option(

@@ -43,7 +43,7 @@ class CrackAreaLaw:
 
     def crack_area(self, consumed: ArrayLike) -> Any:
         """The crack area S expected at a consumed share of life."""
-        return self.A + self.B * np.asarray(consumed, dtype=float) ** self.alpha
+        return _power_law(np.asarray(consumed, dtype=float), self.A, self.B, self.alpha)
 
     def consumed(self, crack_area: ArrayLike) -> Any:
         """The consumed share of life at a crack area S: 0 up to A, and 1 from A + B."""

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from cracklife.io._output import PathLike
     from cracklife.io._table import TableSource
 
+FIGURES = ("rms_error_factor", "worst_error_factor", "left_out_error_factor", "too_long")
+
 
 @dataclass(frozen=True, eq=False)
 class RuleScore(Result):
@@ -115,10 +117,9 @@ class RuleComparison(Result):
     def to_frame(self) -> pd.DataFrame:
         import pandas as pd
 
-        names = ("rms_error_factor", "worst_error_factor", "left_out_error_factor", "too_long")
         return pd.DataFrame(
             {"rule": s.rule.name, "constants": _constants(s.rule), "fitted": bool(s.fitted)}
-            | {name: math.nan if (v := getattr(s, name)) is None else v for name in names}
+            | {name: math.nan if (v := getattr(s, name)) is None else v for name in FIGURES}
             for s in self.scores
         )
 

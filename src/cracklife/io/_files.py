@@ -35,12 +35,14 @@ def file_format(path: Path, **options: object) -> str:
 
 def share_options(paths: Sequence[Path | None], **options: object) -> list[dict[str, Any]]:
     """For each file of one command, the options that suit it. One that suits none goes to all."""
-    suited: list[tuple[str, ...]] = []
-    for path in paths:
-        with reading(path or Path()):
-            suited.append(_FORMATS[file_format(path)][1] if path else ())
+    suited = [_options_of(path) if path else () for path in paths]
     idle = options.keys() - {name for names in suited for name in names}
     return [{k: v for k, v in options.items() if k in names or k in idle} for names in suited]
+
+
+def _options_of(path: Path) -> tuple[str, ...]:
+    with reading(path):
+        return _FORMATS[file_format(path)][1]
 
 
 def refuse_options(what: str, **options: object) -> None:
