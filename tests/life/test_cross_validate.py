@@ -51,3 +51,10 @@ def test_one_unbounded_error_does_not_hide_the_others(published):
     others = check.to_frame()["error_factor"].sort_values()[:-1]
     assert check.worst_error_factor == np.inf
     assert "1 of 15" in check.summary() and f"{others.max():.3g} at worst" in check.summary()
+
+
+def test_unmarked_runouts_among_the_prior_lives_are_flagged(published):
+    lives = pd.read_csv(published / "hrb335_lives.csv")
+    lives["cycles"] = lives["cycles"].clip(upper=10_000)
+    check = cl.cross_validate(published / "hrb335_crack_area.csv", "amplitude", prior_lives=lives)
+    assert any("end at 10,000 cycles" in warning for warning in check.warnings)

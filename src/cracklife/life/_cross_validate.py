@@ -13,6 +13,7 @@ from cracklife._checks import confidence_level
 from cracklife._result import Result, figure
 from cracklife._warn import collect, warn
 from cracklife.curves._curve import Curve
+from cracklife.curves._tests import warn_of_unmarked_runouts
 from cracklife.damage._calibration import Calibration, same_amplitude
 from cracklife.damage._calibration_rows import Row
 from cracklife.errors import FitError, InputError
@@ -136,8 +137,8 @@ def validate_measured(
         by = group_name(cells, column) or by
         measured = cast("Batch", calibration.measurement)
         rows = read_specimens(cells, lambda _: measured, with_life=True, by=column)[0]
-    lives = None if prior_lives is None else _lives(prior_lives)
     with collect() as notes:
+        lives = None if prior_lives is None else _lives(prior_lives)
         groups = [name for name in dict.fromkeys(row.group for row in rows) if name is not None]
         if len(groups) < 2:
             raise InputError(f"The column {by} has only one group. Cross-validate by another.")
@@ -197,6 +198,7 @@ def _lives(source: TableSource) -> pd.DataFrame:
     runouts, levels, cycles = table._runouts(), amplitudes(table), table._numbers(CYCLES)
     table._require(AMPLITUDE, levels > 0, "must be above 0")
     table._require(CYCLES, cycles > 0, "must be above 0")
+    warn_of_unmarked_runouts(cycles, runouts)  # the fits that follow are silent
     return pd.DataFrame({"amplitude": levels, "cycles": cycles, "runout": runouts})
 
 
